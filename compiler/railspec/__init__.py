@@ -1,0 +1,1 @@
+"""Railway operating rules as text, compiled to MILPs and solved."""

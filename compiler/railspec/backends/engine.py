@@ -1,0 +1,50 @@
+"""What every engine is given, and what it answers."""
+
+from __future__ import annotations
+
+import math
+import threading
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+from railspec.graph.solution import Solution
+
+
+class SolverError(Exception):
+    """A solver is missing, or failed. The message is fit to show to a user."""
+
+
+@dataclass(frozen=True)
+class Budget:
+    """When to stop: at a `time.monotonic()` deadline, or once `stop` is set, as Ctrl-C does."""
+
+    deadline: float = math.inf
+    stop: threading.Event = field(default_factory=threading.Event)
+
+    @property
+    def seconds_left(self) -> float:
+        return 0.0 if self.stop.is_set() else max(0.0, self.deadline - time.monotonic())
+
+    @property
+    def spent(self) -> bool:
+        return self.seconds_left <= 0
+
+    def at_most(self, seconds: float) -> Budget:
+        return Budget(min(self.deadline, time.monotonic() + seconds), self.stop)
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """The best solution found, if any, and a true bound on the graph's optimum.
+
+    `proved` with a solution means optimal, and without one means infeasible.
+    """
+
+    solution: Solution | None
+    bound: float
+    proved: bool
+
+
+# Called with the best cost so far (None before the first solution) and the bound.
+Progress = Callable[[float | None, float], None]

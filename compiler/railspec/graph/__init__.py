@@ -1,0 +1,1 @@
+"""The constraint graph that every tool reads, and the passes that shrink it."""

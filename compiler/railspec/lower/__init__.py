@@ -1,0 +1,1 @@
+"""Names, types and grounding of rules, and their evaluation on a plan."""

@@ -1,0 +1,1 @@
+"""The planners, which join lowering, the engines and the checker."""

@@ -1,0 +1,1 @@
+"""The typed, immutable model of a railway: its network, timetable and results."""

@@ -1,0 +1,98 @@
+"""What checking and solving found, ready to be shown."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Literal
+
+from railspec.railway.network import Network
+from railspec.railway.timetable import Timetable
+from railspec_dsl.diagnostics import Diagnostic, Span
+
+Status = Literal["optimal", "feasible", "infeasible", "unknown"]
+
+# broken: an error. past: only the past breaks it. trusted: `trust timetable` covers it.
+# costed: a `prefer` that is not kept.
+Standing = Literal["broken", "past", "trusted", "costed"]
+
+
+@dataclass(frozen=True)
+class Violation:
+    """One instance of a rule that does not hold.
+
+    `source` is the rule's requirement, and `statement` the user's statement that gave it its value.
+    `place` is a station, or `A -> B` for a section. `shortfall` is by how much it is missed, in seconds
+    if `in_seconds`, and None where no amount would mend it, as for a wrong platform.
+    """
+
+    rule: str
+    description: str | None
+    source: Span
+    statement: Span | None
+    trains: tuple[str, ...]
+    place: str | None
+    time: int | None
+    shortfall: float | None
+    in_seconds: bool
+    standing: Standing = "broken"
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """The result of checking a timetable or a plan. `objective` is None without a scenario."""
+
+    violations: tuple[Violation, ...]
+    diagnostics: tuple[Diagnostic, ...] = ()
+    objective: float | None = None
+
+    @property
+    def broken(self) -> tuple[Violation, ...]:
+        return tuple(each for each in self.violations if each.standing == "broken")
+
+    @property
+    def passed(self) -> bool:
+        return not self.broken
+
+
+@dataclass(frozen=True)
+class Incident:
+    """A disruption as the scenario writes it, and where to draw it. `end` is None for a moment."""
+
+    kind: Literal["delay", "block", "slow", "single", "close", "cancel", "turn"]
+    text: str
+    stations: tuple[int, ...]
+    start: int
+    end: int | None = None
+    train: str | None = None
+
+
+@dataclass(frozen=True)
+class Result:
+    """The result of solving a scenario.
+
+    `timetable` is the completed timetable, `planned` is what the scenario's `cancel` and `turn` leave of it,
+    and `plan` has the trains and calls of `planned` with new times and platforms.
+    `baseline` is the objective with nothing done. It is None if that run breaks the `baseline_breaks` rules.
+    `engine` names what solved it, and `engine_reason` says why that one.
+    """
+
+    status: Status
+    objective: float | None
+    bound: float | None
+    baseline: float | None
+    objective_text: str
+    objective_in_seconds: bool
+    scenario: str | None
+    now: int | None
+    incidents: tuple[Incident, ...]
+    network: Network
+    timetable: Timetable
+    planned: Timetable
+    plan: Timetable | None
+    engine: str
+    engine_reason: str
+    seconds: float
+    baseline_breaks: tuple[str, ...] = ()
+    violations: tuple[Violation, ...] = ()
+    diagnostics: tuple[Diagnostic, ...] = ()
+    interrupted: bool = False

@@ -1,0 +1,1 @@
+"""Runs of the railway in which nobody takes a decision."""

@@ -1,0 +1,1 @@
+"""The railspec language as text: its grammar, syntax tree and diagnostics."""

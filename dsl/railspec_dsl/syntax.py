@@ -1,0 +1,384 @@
+"""The syntax tree of a `.rail` file. Every node knows the text that it came from."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Literal
+
+from railspec_dsl.diagnostics import Source, Span
+
+
+@dataclass(frozen=True)
+class Node:
+    span: Span
+
+
+# Expressions
+
+
+@dataclass(frozen=True)
+class Name(Node):
+    """A bare word, or text in quotes. `text` is as written, without quotes or escapes."""
+
+    text: str
+    quoted: bool = False
+
+
+@dataclass(frozen=True)
+class Quantity(Node):
+    """A literal. Durations and times are in seconds, distances in metres, and `50%` is 0.5."""
+
+    kind: Literal["number", "duration", "time", "distance"]
+    value: float
+
+
+@dataclass(frozen=True)
+class Attribute(Node):
+    """`owner.name`"""
+
+    owner: Expression
+    name: Name
+
+
+@dataclass(frozen=True)
+class Apply(Node):
+    """`abs(x)` or `L101.at(Daiba)`"""
+
+    function: Expression
+    arguments: tuple[Expression, ...]
+
+
+@dataclass(frozen=True)
+class Unary(Node):
+    operator: Literal["-", "not"]
+    operand: Expression
+
+
+@dataclass(frozen=True)
+class Binary(Node):
+    """One of `+ - * / == != < <= > >= and or => <=> before`. A chain `a < b < c` becomes an `and`."""
+
+    operator: str
+    left: Expression
+    right: Expression
+
+
+@dataclass(frozen=True)
+class Interval(Node):
+    """`start..end`, which holds its start and not its end."""
+
+    start: Expression
+    end: Expression
+
+
+@dataclass(frozen=True)
+class Membership(Node):
+    """`x in t1..t2` or `x in (A, B)`. `x not in …` is a `not` around this."""
+
+    item: Expression
+    among: Interval | tuple[Expression, ...]
+
+
+@dataclass(frozen=True)
+class For(Node):
+    """`for a, b in runs where …`"""
+
+    variables: tuple[Name, ...]
+    collection: Name
+    where: Expression | None
+
+
+@dataclass(frozen=True)
+class Aggregate(Node):
+    """`sum(body for x in … where …)`, with one `for` or more."""
+
+    function: Name
+    body: Expression
+    loops: tuple[For, ...]
+
+
+Expression = Name | Quantity | Attribute | Apply | Unary | Binary | Membership | Aggregate
+
+
+# Lines
+
+
+@dataclass(frozen=True)
+class Services(Node):
+    """`services a > b, c`: one tuple a rank, highest first."""
+
+    ranks: tuple[tuple[Name, ...], ...]
+
+
+@dataclass(frozen=True)
+class Station(Node):
+    """`platforms 1, 2` fills both directions alike. A range such as `1..4` is already counted out."""
+
+    name: Name
+    position: Expression | None
+    down_platforms: tuple[Name, ...]
+    up_platforms: tuple[Name, ...]
+
+
+@dataclass(frozen=True)
+class Tracks(Node):
+    """`single A -- B` or `quadruple A -- B`, in a line."""
+
+    layout: Literal["single", "quadruple"]
+    start: Name
+    end: Name
+
+
+@dataclass(frozen=True)
+class Line(Node):
+    """`line Ring circular 12km { … }`: the length, once round, is optional."""
+
+    name: Name
+    circular: bool
+    length: Expression | None
+    body: tuple[Services | Station | Tracks, ...]
+
+
+# Timetables
+
+
+@dataclass(frozen=True)
+class TableFrom(Node):
+    """`timetable from "timetable.csv"`. The parser takes any word for the table."""
+
+    table: Name
+    path: Name
+
+
+@dataclass(frozen=True)
+class PatternNames(Node):
+    """`service local` or `calls A, B, C`"""
+
+    key: Literal["service", "calls"]
+    names: tuple[Name, ...]
+
+
+@dataclass(frozen=True)
+class PatternDurations(Node):
+    """`run 4min, 5min` or `dwell 40s`"""
+
+    key: Literal["run", "dwell"]
+    values: tuple[Expression, ...]
+
+
+@dataclass(frozen=True)
+class Every(Node):
+    """`every 10min during 06:00..23:00`"""
+
+    period: Expression
+    during: Interval
+
+
+@dataclass(frozen=True)
+class Pattern(Node):
+    name: Name
+    body: tuple[PatternNames | PatternDurations | Every, ...]
+
+
+@dataclass(frozen=True)
+class TrustTimetable(Node):
+    """`trust timetable`"""
+
+
+# Limits and rules
+
+
+@dataclass(frozen=True)
+class At(Node):
+    stations: tuple[Name, ...]
+
+
+@dataclass(frozen=True)
+class Between(Node):
+    start: Name
+    end: Name
+
+
+@dataclass(frozen=True)
+class ForTrains(Node):
+    """`for rapid, L101`: services, or trains by name."""
+
+    names: tuple[Name, ...]
+
+
+@dataclass(frozen=True)
+class During(Node):
+    interval: Interval
+
+
+Qualifier = At | Between | ForTrains | During
+
+
+@dataclass(frozen=True)
+class Setting(Node):
+    """`headway departure >= 90s at Daiba`, or with no operator and value, `overtaking by rank`.
+
+    The parser knows no limit by name: any words will do.
+    """
+
+    words: tuple[Name, ...]
+    operator: Literal[">=", "<=", "="] | None
+    value: Expression | None
+    qualifiers: tuple[Qualifier, ...]
+
+
+@dataclass(frozen=True)
+class Limit(Node):
+    """`limit headway departure >= duration on runs at dep default 0s "What it means"`
+
+    A switch has no operator, type or default: `limit overtaking by rank on stays at arr`.
+    """
+
+    words: tuple[Name, ...]
+    operator: Literal[">=", "<=", "="] | None
+    type: Name | None
+    collection: Name
+    event: Name | None
+    default: Expression | None
+    description: str | None
+
+
+@dataclass(frozen=True)
+class Let(Node):
+    name: Name
+    value: Expression
+
+
+@dataclass(frozen=True)
+class Require(Node):
+    condition: Expression
+
+
+@dataclass(frozen=True)
+class Prefer(Node):
+    condition: Expression
+    cost: Expression
+
+
+@dataclass(frozen=True)
+class Rule(Node):
+    name: Name
+    description: str | None
+    body: tuple[For | Let | Require | Prefer, ...]
+
+
+@dataclass(frozen=True)
+class Waive(Node):
+    rule: Name
+    qualifiers: tuple[Qualifier, ...]
+    reason: str | None
+
+
+@dataclass(frozen=True)
+class Transfer(Node):
+    """`transfer A -> B at S wait <= d`"""
+
+    feeder: Name
+    onward: Name
+    station: Name
+    wait: Expression | None
+
+
+@dataclass(frozen=True)
+class Use(Node):
+    """`use "../company.rail"` has one quoted name. `use std.crew.eu` has a bare name for each part."""
+
+    target: tuple[Name, ...]
+
+
+# Scenarios
+
+
+@dataclass(frozen=True)
+class Now(Node):
+    time: Expression
+
+
+@dataclass(frozen=True)
+class Delay(Node):
+    train: Name
+    station: Name
+    by: Expression
+
+
+@dataclass(frozen=True)
+class Restriction(Node):
+    """`block A -> B during I`, `slow A -- B by d during I` or `single A -- B during I`"""
+
+    kind: Literal["block", "slow", "single"]
+    start: Name
+    end: Name
+    both_ways: bool
+    by: Expression | None
+    during: Interval
+
+
+@dataclass(frozen=True)
+class ClosePlatform(Node):
+    platforms: tuple[Name, ...]
+    station: Name
+    during: Interval
+
+
+@dataclass(frozen=True)
+class Cancel(Node):
+    trains: tuple[Name, ...]
+
+
+@dataclass(frozen=True)
+class Turn(Node):
+    arriving: Name
+    departing: Name
+    station: Name
+
+
+@dataclass(frozen=True)
+class Minimize(Node):
+    """`minimize a then b` has two objectives. `minimize b within 5min of a` has (a, b) and a `within`."""
+
+    objectives: tuple[Expression, ...]
+    within: Expression | None
+
+
+Disruption = Delay | Restriction | ClosePlatform | Cancel | Turn
+ScenarioStatement = Now | Disruption | Minimize | Setting | Let | Rule | Waive | Transfer
+
+
+@dataclass(frozen=True)
+class Scenario(Node):
+    name: Name
+    description: str | None
+    body: tuple[ScenarioStatement, ...]
+
+
+Statement = (
+    Use
+    | Line
+    | TableFrom
+    | Pattern
+    | TrustTimetable
+    | Limit
+    | Setting
+    | Let
+    | Rule
+    | Waive
+    | Transfer
+    | Scenario
+)
+
+
+@dataclass(frozen=True)
+class File:
+    """`unread_words` are the `name_key`s in statements that did not parse.
+
+    They may be declared there, so calling them unknown elsewhere would only repeat the first error.
+    """
+
+    source: Source
+    statements: tuple[Statement, ...]
+    unread_words: frozenset[str] = frozenset()

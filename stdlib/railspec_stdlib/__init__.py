@@ -1,0 +1,1 @@
+"""The rules and measures of the railspec language, as `.rail` files."""
