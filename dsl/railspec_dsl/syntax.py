@@ -64,6 +64,15 @@ class Binary(Node):
 
 
 @dataclass(frozen=True)
+class Conditional(Node):
+    """`then if condition else otherwise`"""
+
+    condition: Expression
+    then: Expression
+    otherwise: Expression
+
+
+@dataclass(frozen=True)
 class Interval(Node):
     """`start..end`, which holds its start and not its end."""
 
@@ -97,7 +106,7 @@ class Aggregate(Node):
     loops: tuple[For, ...]
 
 
-Expression = Name | Quantity | Attribute | Apply | Unary | Binary | Membership | Aggregate
+Expression = Name | Quantity | Attribute | Apply | Unary | Binary | Conditional | Membership | Aggregate
 
 
 # Lines
