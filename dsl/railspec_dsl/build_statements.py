@@ -1,0 +1,178 @@
+"""Makes the syntax tree of a statement. Each public method is a rule or an alias of the grammar.
+
+A block comes out with an empty body, which the parser fills.
+"""
+
+from __future__ import annotations
+
+from typing import Any
+
+from railspec_dsl import syntax
+from railspec_dsl.automaton import LITERAL, Part
+from railspec_dsl.build_expressions import ExpressionBuilder, Phrase
+from railspec_dsl.diagnostics import name_key
+from railspec_dsl.literals import Problem, count_names
+from railspec_dsl.statement_kinds import QUALIFIER_WORDS, can_begin_setting
+
+Names = tuple[syntax.Name, ...]
+
+
+class StatementBuilder(ExpressionBuilder):
+    def branch(self, label: str, parts: list[Part]) -> object:
+        # A name in an expression never comes through here, so `c.platform == ""` is allowed.
+        for part in parts:
+            if part.symbol == "NAME" and not part.value.text.strip():
+                self._error("a name cannot be empty", part.value.span, "write the name between the quotes")
+        return super().branch(label, parts)
+
+    def names(self, phrase: Phrase) -> Names:
+        return tuple(name for names in phrase.all("name_range") for name in names)
+
+    def name_range(self, phrase: Phrase) -> Names:
+        ends = phrase.all("NAME")
+        if len(ends) == 1:
+            return ends
+        counted = count_names(ends[0].text, ends[1].text)
+        if isinstance(counted, Problem):
+            self._error(counted.message, phrase.span, counted.hint)
+            return ends
+        return tuple(syntax.Name(phrase.span, text, ends[0].quoted) for text in counted)
+
+    def use(self, phrase: Phrase) -> syntax.Use:
+        return syntax.Use(phrase.span, phrase.all("STRING") or phrase.all("WORD"))
+
+    def let(self, phrase: Phrase) -> syntax.Let:
+        return syntax.Let(phrase.span, phrase.get("WORD"), phrase.get("expression"))
+
+    def line(self, phrase: Phrase) -> syntax.Line:
+        return syntax.Line(
+            phrase.span, phrase.get("NAME"), phrase.has("circular"), phrase.get("expression"), ()
+        )
+
+    def services(self, phrase: Phrase) -> syntax.Services:
+        return syntax.Services(phrase.span, phrase.all("names"))
+
+    def station(self, phrase: Phrase) -> syntax.Station:
+        down, up = (phrase.get(side) or phrase.get("names") or () for side in ("down", "up"))
+        return syntax.Station(phrase.span, phrase.get("NAME"), phrase.get("expression"), down, up)
+
+    def down(self, phrase: Phrase) -> Any:
+        return phrase.get("names")
+
+    up = down
+
+    def tracks(self, phrase: Phrase) -> syntax.Tracks:
+        return syntax.Tracks(phrase.span, phrase.get(LITERAL), *phrase.all("NAME"))
+
+    def table(self, phrase: Phrase) -> syntax.TableFrom:
+        return syntax.TableFrom(phrase.span, phrase.get("WORD"), phrase.get("STRING"))
+
+    def trust(self, phrase: Phrase) -> syntax.TrustTimetable:
+        return syntax.TrustTimetable(phrase.span)
+
+    def pattern(self, phrase: Phrase) -> syntax.Pattern:
+        return syntax.Pattern(phrase.span, phrase.get("NAME"), ())
+
+    def pattern_names(self, phrase: Phrase) -> syntax.PatternNames:
+        return syntax.PatternNames(
+            phrase.span, phrase.get(LITERAL), phrase.get("names") or phrase.all("NAME")
+        )
+
+    def pattern_durations(self, phrase: Phrase) -> syntax.PatternDurations:
+        return syntax.PatternDurations(phrase.span, phrase.get(LITERAL), phrase.all("expression"))
+
+    def every(self, phrase: Phrase) -> syntax.Every:
+        return syntax.Every(phrase.span, phrase.get("expression"), phrase.get("interval"))
+
+    def setting(self, phrase: Phrase) -> syntax.Setting:
+        operator, value = phrase.get("bound"), phrase.get("expression")
+        return syntax.Setting(phrase.span, phrase.all("WORD"), operator, value, phrase.all("qualifier"))
+
+    def limit(self, phrase: Phrase) -> syntax.Limit:
+        operator, words = phrase.get("bound"), phrase.all("WORD")
+        words, value_type = (words[:-1], words[-1]) if operator else (words, None)
+        keys = [name_key(word.text) for word in words]
+        clashes = [word for word, key in zip(words, keys, strict=True) if key in QUALIFIER_WORDS]
+        if clashes or not can_begin_setting(keys, has_value=operator is not None):
+            clash = (clashes or words)[0]
+            self._error(
+                f"this limit could never be set, since `{clash.text}` would be read as a keyword",
+                clash.span,
+                "choose another word",
+            )
+        collection, event = phrase.get("subject")
+        default = phrase.get("expression")
+        return syntax.Limit(
+            phrase.span, words, operator, value_type, collection, event, default, _text(phrase)
+        )
+
+    def subject(self, phrase: Phrase) -> tuple[syntax.Name | None, ...]:
+        return (*phrase.all("WORD"), None)[:2]
+
+    def bound(self, phrase: Phrase) -> Any:
+        return phrase.get(LITERAL)
+
+    def at(self, phrase: Phrase) -> syntax.At:
+        return syntax.At(phrase.span, phrase.get("names"))
+
+    def between(self, phrase: Phrase) -> syntax.Between:
+        return syntax.Between(phrase.span, *phrase.all("NAME"))
+
+    def for_trains(self, phrase: Phrase) -> syntax.ForTrains:
+        return syntax.ForTrains(phrase.span, phrase.get("names"))
+
+    def during(self, phrase: Phrase) -> syntax.During:
+        return syntax.During(phrase.span, phrase.get("interval"))
+
+    def transfer(self, phrase: Phrase) -> syntax.Transfer:
+        feeder, onward, station = phrase.all("NAME")
+        return syntax.Transfer(phrase.span, feeder, onward, station, phrase.get("expression"))
+
+    def rule(self, phrase: Phrase) -> syntax.Rule:
+        return syntax.Rule(phrase.span, phrase.get("NAME"), _text(phrase), ())
+
+    def require(self, phrase: Phrase) -> syntax.Require:
+        return syntax.Require(phrase.span, phrase.get("expression"))
+
+    def prefer(self, phrase: Phrase) -> syntax.Prefer:
+        return syntax.Prefer(phrase.span, *phrase.all("expression"))
+
+    def waive(self, phrase: Phrase) -> syntax.Waive:
+        return syntax.Waive(phrase.span, phrase.get("NAME"), phrase.all("qualifier"), _text(phrase))
+
+    def scenario(self, phrase: Phrase) -> syntax.Scenario:
+        return syntax.Scenario(phrase.span, phrase.get("NAME"), _text(phrase), ())
+
+    def now(self, phrase: Phrase) -> syntax.Now:
+        return syntax.Now(phrase.span, phrase.get("expression"))
+
+    def delay(self, phrase: Phrase) -> syntax.Delay:
+        train, station = phrase.all("NAME")
+        return syntax.Delay(phrase.span, train, station, phrase.get("expression"))
+
+    def restriction(self, phrase: Phrase) -> syntax.Restriction:
+        start, end = phrase.all("NAME")
+        by, during = phrase.get("expression"), phrase.get("interval")
+        return syntax.Restriction(phrase.span, phrase.get(LITERAL), start, end, phrase.has("--"), by, during)
+
+    def close(self, phrase: Phrase) -> syntax.ClosePlatform:
+        return syntax.ClosePlatform(
+            phrase.span, phrase.get("names"), phrase.get("NAME"), phrase.get("interval")
+        )
+
+    def cancel(self, phrase: Phrase) -> syntax.Cancel:
+        return syntax.Cancel(phrase.span, phrase.get("names"))
+
+    def turn(self, phrase: Phrase) -> syntax.Turn:
+        return syntax.Turn(phrase.span, *phrase.all("NAME"))
+
+    def minimize(self, phrase: Phrase) -> syntax.Minimize:
+        if phrase.has("within"):
+            second, within, first = phrase.all("expression")
+            return syntax.Minimize(phrase.span, (first, second), within)
+        return syntax.Minimize(phrase.span, phrase.all("expression"), None)
+
+
+def _text(phrase: Phrase) -> str | None:
+    string = phrase.get("STRING")
+    return string.text if string else None

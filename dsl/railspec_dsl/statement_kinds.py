@@ -1,0 +1,139 @@
+"""Tells from its first words which kind a statement is, and whether it may stand in its block."""
+
+from __future__ import annotations
+
+import functools
+from collections.abc import Sequence
+
+from railspec_dsl.automaton import first_terminals
+from railspec_dsl.diagnostics import Diagnostic, Source, Span, closest
+from railspec_dsl.grammar import BLOCKS
+from railspec_dsl.lexer import Token
+
+QUALIFIER_WORDS = ("at", "between", "for", "during")
+BOUNDS = (">=", "<=", "=")
+_SLIPS_FOR_BOUNDS = (">", "<", "==", "=>", "=<", "≥", "≤", "≧", "≦")
+_NEVER_SETTINGS = ("let", "limit", "minimize", "require", "prefer")
+_BLOCKS_WITH_SETTINGS = ("file", "scenario")
+_LATER_STATEMENTS = (
+    *("actual", "allow", "depot", "expect", "option", "restart", "revised", "suspend", "test"),
+    *("close track", "crew relief", "crew reserve", "passengers informed"),
+    *("priority depot", "priority line", "unit class"),
+)
+_LATER_SETTINGS = ("boarding time", "capacity station", "passengers crowding")
+
+
+@functools.cache
+def keywords(block: str) -> tuple[str, ...]:
+    """The words that begin a statement in one of `BLOCKS`."""
+    return tuple(sorted(first_terminals(f"{block}_statement") - {"WORD"}))
+
+
+def homes(keyword: str) -> list[str]:
+    return [block for block in BLOCKS if keyword in keywords(block)]
+
+
+def can_begin_setting(words: Sequence[str], *, has_value: bool) -> bool:
+    if has_value:
+        return words[0] not in _NEVER_SETTINGS
+    return not (homes(words[0]) or _phrase_among(words, _LATER_STATEMENTS) or list(words[1:2]) == ["from"])
+
+
+def listed(items: Sequence[str]) -> str:
+    return " or ".join(filter(None, (", ".join(items[:-1]), items[-1])))
+
+
+def start_symbol(source: Source, tokens: Sequence[Token], block: str) -> str | Diagnostic:
+    """The grammar rule that reads this statement, or why it cannot stand in `block`."""
+    first = tokens[0]
+    span = Span(source, first.start, first.end)
+    words = _leading_words(tokens)
+    if not words:
+        return _unknown(span, first, block)
+    has_value = _has_value(tokens, words)
+    if not has_value and (later := _later(source, tokens, _LATER_STATEMENTS)):
+        return later
+    if first.text in keywords(block) and not (has_value and block in _BLOCKS_WITH_SETTINGS):
+        return f"{block}_statement"
+    if not has_value and homes(first.text):
+        return _misplaced(span, first.text, block)
+    if not has_value and words[1:2] == ["from"]:
+        if block == "file":
+            return "file_statement"
+        return Diagnostic(f"a table cannot be named inside a {block}", span, f"move it out of the {block}")
+    if block in _BLOCKS_WITH_SETTINGS:
+        return "setting"
+    if has_value and block != "rule" and not closest(first.text, keywords(block)):
+        return Diagnostic(f"a limit cannot be set inside a {block}", span, f"move it out of the {block}")
+    return _unknown(span, first, block)
+
+
+def later_setting(source: Source, tokens: Sequence[Token]) -> Diagnostic | None:
+    return _later(source, tokens, _LATER_SETTINGS)
+
+
+def _leading_words(tokens: Sequence[Token]) -> list[str]:
+    words: list[str] = []
+    for token in tokens:
+        if token.kind != "word" or (words and token.text in QUALIFIER_WORDS):
+            break
+        words.append(token.text)
+    return words
+
+
+def _has_value(tokens: Sequence[Token], words: list[str]) -> bool:
+    rest = tokens[len(words) :]
+    if not rest or words[0] in _NEVER_SETTINGS:
+        return False
+    if words[0] == "for" and "in" in words:
+        return False
+    # `transfer walk > 1min` is a slip in a setting, and `transfer A > B at S` one in a transfer.
+    slip = rest[0].spells(*_SLIPS_FOR_BOUNDS) and len(rest) > 1 and rest[1].kind == "quantity"
+    return rest[0].spells(*BOUNDS) or (slip and not rest[1].text.isdigit())
+
+
+def _phrase_among(words: Sequence[str], phrases: Sequence[str]) -> str | None:
+    return next((each for each in (" ".join(words[:1]), " ".join(words[:2])) if each in phrases), None)
+
+
+def _later(source: Source, tokens: Sequence[Token], phrases: Sequence[str]) -> Diagnostic | None:
+    phrase = _phrase_among(_leading_words(tokens), phrases)
+    if phrase is None:
+        return None
+    return Diagnostic(
+        f"`{phrase}` is not part of this version of the language",
+        Span(source, tokens[0].start, tokens[phrase.count(" ")].end),
+        "remove it, or put `#` before each of its lines",
+    )
+
+
+def _misplaced(span: Span, keyword: str, block: str) -> Diagnostic:
+    if "file" in homes(keyword):
+        return Diagnostic(f"`{keyword}` cannot stand inside a {block}", span, f"move it out of the {block}")
+    if keyword in ("run", "dwell") and block in _BLOCKS_WITH_SETTINGS:
+        return Diagnostic(
+            f"`{keyword}` needs `>=` outside a pattern", span, f"write it like `{keyword} >= planned - 10s`"
+        )
+    hint = "move it into " + listed([f"`{home} NAME {{ … }}`" for home in homes(keyword)])
+    if keyword == "service" and block == "line":
+        hint = "did you mean `services`?"
+    elif keyword == "services" and block == "pattern":
+        hint = "did you mean `service`?"
+    elif keyword in ("delay", "now") and block == "rule":
+        hint += ", or begin the clause with `require`"
+    return Diagnostic(
+        f"`{keyword}` belongs inside {listed([f'a {home}' for home in homes(keyword)])}", span, hint
+    )
+
+
+def _unknown(span: Span, first: Token, block: str) -> Diagnostic:
+    meant = closest(first.text, keywords(block)) if first.kind == "word" else None
+    hint = "begin it with " + listed([f"`{keyword}`" for keyword in keywords(block)])
+    if first.text.startswith(("//", "/*")):
+        return Diagnostic("a comment begins with `#`", span, f"write `#` for `{first.text[:2]}`")
+    if meant:
+        hint = f"did you mean `{meant}`?"
+    elif block in _BLOCKS_WITH_SETTINGS:
+        hint = "begin it with a word; to continue the line above, put the whole value in round brackets"
+    where = "" if block == "file" else f" in a {block}"
+    return Diagnostic(f"no statement{where} begins with `{span.text}`", span, hint)

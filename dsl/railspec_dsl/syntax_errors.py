@@ -1,0 +1,135 @@
+"""Says why a statement did not parse, and what to write instead."""
+
+from __future__ import annotations
+
+import unicodedata
+
+from railspec_dsl.automaton import Failure
+from railspec_dsl.diagnostics import Source
+from railspec_dsl.grammar import END
+from railspec_dsl.lexer import Token
+from railspec_dsl.repairs import REPAIRS, Explanation, Stuck
+from railspec_dsl.statement_kinds import later_setting, listed
+
+EXAMPLES = {
+    "block": "block Aoba -> Benten during 07:00..07:30",
+    "calls": "calls Aoba, Benten, Daiba",
+    "cancel": "cancel L101, L103",
+    "close": "close platform 2 at Daiba during 07:00..07:30",
+    "delay": "delay L101 at Benten by 12min",
+    "dwell": "dwell 40s",
+    "every": "every 10min during 06:00..23:00",
+    "for": "for c in calls where c.station == Daiba",
+    "let": "let gap = 90s",
+    "limit": "limit headway departure >= duration on runs at dep default 0s",
+    "line": "line Bay {",
+    "minimize": "minimize delay",
+    "now": "now 07:05",
+    "pattern": "pattern Shuttle {",
+    "prefer": "prefer c.arr.delay <= 3min cost 600",
+    "quadruple": "quadruple Aoba -- Daiba",
+    "require": "require c.dep - c.arr <= 5min",
+    "rule": 'rule short_stops "What the rule is for" {',
+    "run": "run 4min, 5min",
+    "scenario": "scenario incident {",
+    "service": "service local",
+    "services": "services rapid > local",
+    "single": "single Aoba -- Daiba",
+    "slow": "slow Aoba -> Benten by 1min during 07:00..07:30",
+    "station": "station Daiba at 4.5km platforms 1, 2",
+    "transfer": "transfer R103 -> L101 at Daiba wait <= 3min",
+    "trust": "trust timetable",
+    "turn": "turn L101 into L102 at Daiba",
+    "use": 'use "company.rail"',
+    "waive": 'waive short_stops for R104 "the reason"',
+}
+_OPERATORS = {"+", "-", "*", "/", ".", "(", "==", "!=", "<", "<=", ">", ">=", "=>", "<=>"}
+_OPERATORS |= {"and", "or", "not", "in", "before"}
+_DESCRIPTIONS = {"NAME": "a name", "WORD": "a word", "STRING": "text in quotes"}
+_CANNOT_FOLLOW = {
+    "<=>": "put one of the two `<=>` in round brackets",
+    "in": "put the test with `in` in round brackets, or join the tests with `and`",
+}
+
+
+def explain(source: Source, start: str, tokens: list[Token], failure: Failure) -> Explanation:
+    stuck = Stuck(source, start, tokens, failure)
+    if later := later_setting(source, tokens):
+        return Explanation(later)
+    for repair in REPAIRS:
+        if explanation := repair(stuck):
+            return explanation
+    return _bracket(stuck) or _expectation(stuck)
+
+
+def _bracket(stuck: Stuck) -> Explanation | None:
+    opened = []
+    for position, token in enumerate(stuck.tokens):
+        if token.spells("("):
+            opened.append(position)
+        elif token.spells(")") and opened:
+            opened.pop()
+        elif token.spells(")") and position == stuck.position:
+            return stuck.error("this `)` closes nothing", "remove it, or write the `(` that it closes")
+    before = [position for position in opened if position < stuck.position]
+    if before and not stuck.tokens[-1].spells("{"):
+        return stuck.error("this `(` is never closed", "write `)` where the bracket ends", before[-1])
+    return None
+
+
+def _expectation(stuck: Stuck) -> Explanation:
+    wanted = _wanted(stuck)
+    hint = _hint(stuck)
+    token = stuck.found
+    if token is None:
+        after = f" after `{stuck.span(stuck.position - 1).text}`" if stuck.tokens else ""
+        return stuck.error(f"expected {wanted}{after}", hint)
+    found = f"`{stuck.span(stuck.position).text}`"
+    if token.kind == "sign" and not token.text.isprintable():
+        code = f"U+{ord(token.text[0]):04X} {unicodedata.name(token.text[0], '')}".strip()
+        return stuck.error(f"there is an invisible character here ({code})", "remove it")
+    return stuck.error(f"expected {wanted}, found {found}", hint)
+
+
+def _wanted(stuck: Stuck) -> str:
+    expected = set(stuck.expected)
+    if "QUANTITY" in expected:
+        expected -= {"QUANTITY", "NAME", "(", "-", "not"}
+        first = ["a value"]
+    elif "+" in expected:
+        expected -= _OPERATORS
+        first = ["an operator"]
+    else:
+        first = [description for terminal, description in _DESCRIPTIONS.items() if terminal in expected]
+        expected -= set(_DESCRIPTIONS)
+        if "," in expected:
+            expected.discard("..")
+    end = "the end of the " + ("value" if stuck.start == "expression" else "statement")
+    literals = [f"`{each}`" for each in sorted(expected - {END, "STRING"})]
+    text = ["text in quotes"] if "STRING" in expected else []
+    return listed([*first, *literals, *text, *([end] if END in expected and stuck.found else [])])
+
+
+def _hint(stuck: Stuck) -> str:
+    token, read = stuck.found, stuck.failure.terminals
+    if token and token.spells("[", "]", "{") and "QUANTITY" in stuck.expected:
+        return "write round brackets, as in `c.station in (Aoba, Daiba)`"
+    if token and token.starts_line and stuck.start == "rule_statement" and END in stuck.expected:
+        return "this line continues the one above, unless it begins with `for`, `let`, `prefer` or `require`"
+    if token and token.text in _CANNOT_FOLLOW and token.text in read and "and" in stuck.expected:
+        return _CANNOT_FOLLOW[token.text]
+    if token and token.spells("..") and ")" in stuck.expected:
+        return "write an interval without brackets, as in `x in 07:00..09:00`, and a list of names in full"
+    if ".." in stuck.expected and "+" in stuck.expected:
+        as_list = ", or a list like `(Aoba, Daiba)`" if "in" in read else ""
+        return f"write an interval like `07:00..09:00`{as_list}"
+    if stuck.start == "expression":
+        return "write a value like `90s`, `07:15` or `2 * gap`"
+    if stuck.start == "setting":
+        return "write it like `headway departure >= 90s at Daiba`"
+    if read[:2] == ["WORD", "from"]:
+        return f'write it like `{stuck.tokens[0].text} from "{stuck.tokens[0].text}.csv"`'
+    example = EXAMPLES.get(stuck.tokens[0].text, 'timetable from "timetable.csv"')
+    if read[:1] == ["single"] and stuck.start == "scenario_statement":
+        example += " during 07:00..07:30"
+    return f"write it like `{example}`"
