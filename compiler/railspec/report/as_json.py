@@ -1,0 +1,98 @@
+"""Results as JSON objects. Their keys are part of the command line's interface."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from functools import cache
+from typing import Any
+
+from railspec.railway.clock import clock_time
+from railspec.railway.results import Result, Verdict, Violation
+from railspec.report.decisions import decisions
+from railspec.report.findings import SEVERITIES
+from railspec.report.wording import finite
+from railspec_dsl.diagnostics import Cell, Diagnostic, Place
+
+Json = dict[str, Any]
+
+
+def verdict_json(verdict: Verdict) -> Json:
+    return {
+        "passed": verdict.passed,
+        "objective": _number(verdict.objective),
+        "violations": _violations(verdict.violations),
+        "diagnostics": [diagnostic_json(each) for each in verdict.diagnostics],
+    }
+
+
+def result_json(result: Result) -> Json:
+    return {
+        "status": result.status,
+        "objective": _number(result.objective),
+        "bound": _number(result.bound),
+        "baseline": _number(result.baseline),
+        "baseline_breaks": list(result.baseline_breaks),
+        "scenario": result.scenario,
+        "engine": result.engine,
+        "engine_reason": result.engine_reason,
+        "seconds": _number(round(result.seconds, 3)),
+        "interrupted": result.interrupted,
+        "decisions": [
+            {
+                "kind": each.kind,
+                "text": each.text,
+                "time": clock_time(each.time),
+                "station": each.station,
+                "trains": list(each.trains),
+            }
+            for each in decisions(result)
+        ],
+        "violations": _violations(result.violations),
+        "diagnostics": [diagnostic_json(each) for each in result.diagnostics],
+    }
+
+
+def diagnostic_json(diagnostic: Diagnostic) -> Json:
+    return {
+        "severity": diagnostic.severity,
+        "message": diagnostic.message,
+        "hint": diagnostic.hint,
+        "source": _source(diagnostic.place),
+    }
+
+
+def _violations(violations: Iterable[Violation]) -> list[Json]:
+    # Finding a line number reads the file's text, and thousands of violations share a few spans.
+    source = cache(_source)
+    return [
+        {
+            "rule": each.rule,
+            "description": each.description,
+            "severity": SEVERITIES[each.standing],
+            "standing": each.standing,
+            "source": source(each.source),
+            "statement": source(each.statement),
+            "trains": list(each.trains),
+            "place": each.place,
+            "time": None if each.time is None else clock_time(each.time),
+            "shortfall": _number(each.shortfall),
+            "unit": "s" if each.in_seconds else None,
+        }
+        for each in violations
+    ]
+
+
+def _source(place: Place | None) -> Json | None:
+    """A table's column is a heading, so it has another key than the numbered column of a text."""
+    if place is None:
+        return None
+    if isinstance(place, Cell):
+        return {"path": place.path, "row": place.row, "field": place.column}
+    return {"path": place.path, "line": place.line, "column": place.column, "text": place.text}
+
+
+def _number(value: float | None) -> int | float | None:
+    value = finite(value)
+    if value is None:
+        return None
+    return int(value) if value == int(value) else float(value)

@@ -1,0 +1,64 @@
+// A train in words and tables: one call for the tooltip, or all of them.
+
+function trainHeading(data, train) {
+  const ends = [train.stations[0], train.stations.at(-1)].map((station) => data.stations[station]);
+  const onward = data.trains[train.turnsInto];
+  const remark = train.cancelled ? ", cancelled" : onward ? `, turns into ${onward.name}` : "";
+  const about = `${data.services[train.service].name}, ${ends.join(" → ")}${remark}`;
+  return [html("i", { class: `key colour-${train.colour}` }), html("b", {}, train.name), " ", html("small", {}, about)];
+}
+
+/** The events of a call, each with its name and its planned and new times. */
+function callEvents(train, call) {
+  const event = (name, times) => ({ name, planned: train.planned[times][call], time: timesOf(train)[times][call] });
+  if (train.passes.includes(call)) return [event("passes", "departures")];
+  const events = [event("arrives", "arrivals"), event("leaves", "departures")];
+  return events.slice(call === 0 ? 1 : 0, call === train.stations.length - 1 ? 1 : 2);
+}
+
+function platformText(train, call) {
+  const [planned, used] = [train.planned.platforms[call], timesOf(train).platforms[call]];
+  return planned && planned !== used ? `${used} instead of ${planned}` : used;
+}
+
+function eventCells(train, { name, planned, time }) {
+  const late = time > planned;
+  const delay = train.cancelled ? "cancelled" : late ? `+${durationText(time - planned)}` : "on time";
+  return [
+    html("td", { class: "quiet" }, name),
+    html("td", {}, clockTime(planned)),
+    html("td", {}, train.cancelled ? "" : clockTime(time)),
+    html("td", { class: late ? "number lateness" : "number quiet" }, delay),
+  ];
+}
+
+function headedTable(headings, rows) {
+  const cells = headings.map((text) => html("th", text === "Delay" ? { class: "number" } : {}, text));
+  return html("table", {}, html("thead", {}, html("tr", {}, ...cells)), html("tbody", {}, ...rows));
+}
+
+function callDetails(data, train, call) {
+  const platform = platformText(train, call);
+  const rows = callEvents(train, call).map((event) => html("tr", {}, ...eventCells(train, event)));
+  return [
+    html("p", {}, ...trainHeading(data, train)),
+    html("p", {}, html("b", {}, data.stations[train.stations[call]]), platform ? `, platform ${platform}` : ""),
+    headedTable(["", "Planned", "New", "Delay"], rows),
+  ];
+}
+
+function trainDetails(data, train) {
+  const rows = train.stations.flatMap((station, call) =>
+    callEvents(train, call).map((event, index) =>
+      html(
+        "tr",
+        index ? { class: "continued" } : {},
+        html("th", { scope: "row" }, index ? "" : data.stations[station]),
+        ...eventCells(train, event),
+        html("td", {}, index ? "" : platformText(train, call)),
+      ),
+    ),
+  );
+  const table = headedTable(["Station", "", "Planned", "New", "Delay", "Platform"], rows);
+  return [html("h2", {}, ...trainHeading(data, train)), html("div", { class: "scroll" }, table)];
+}

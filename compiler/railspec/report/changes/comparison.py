@@ -1,0 +1,101 @@
+"""A timetable beside its plan, arranged for finding what changed."""
+
+from __future__ import annotations
+
+from bisect import bisect_right, insort
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from operator import itemgetter
+from typing import Literal, TypeVar
+
+from railspec.railway.network import Network
+from railspec.railway.results import Incident
+from railspec.railway.timetable import Call, Timetable
+
+Kind = Literal["overtake", "follow", "order", "cross", "platform", "hold"]
+
+
+@dataclass(frozen=True)
+class Decision:
+    """One thing to do differently. `time` and `station` are where it shows in the plan."""
+
+    kind: Kind
+    text: str
+    time: int
+    station: str
+    trains: tuple[str, ...]
+
+
+# A train and the position of one of its calls. A run is named by the call that it leaves.
+Visit = tuple[int, int]
+# From, to, and `fast` or `slow` on four tracks.
+Track = tuple[int, int, str | None]
+
+Moment = TypeVar("Moment", int, tuple[int, int])
+
+
+class Comparison:
+    def __init__(
+        self, network: Network, planned: Timetable, plan: Timetable, incidents: tuple[Incident, ...]
+    ) -> None:
+        self.network = network
+        self.incidents = incidents
+        self.names = [train.name for train in planned.trains]
+        self.planned = [train.calls for train in planned.trains]
+        self.new = [train.calls for train in plan.trains]
+        self.changed = [train for train, calls in enumerate(self.new) if calls != self.planned[train]]
+        self.turns_into = {
+            index: onward
+            for index, train in enumerate(planned.trains)
+            if train.turns_into is not None and (onward := planned.train_named(train.turns_into)) is not None
+        }
+        self.turned_from = {onward: arriving for arriving, onward in self.turns_into.items()}
+        self.runs = self._runs_by_track()
+
+    def track(self, train: int, call: int) -> Track | None:
+        """The track of the run that leaves a call, if there is such a run."""
+        calls = self.planned[train]
+        if not 0 <= call < len(calls) - 1:
+            return None
+        return calls[call].station, calls[call + 1].station, calls[call].track
+
+    def station_name(self, train: int, call: int) -> str:
+        return self.network.stations[self.planned[train][call].station].name
+
+    def is_single(self, origin: int, destination: int) -> bool:
+        link = self.network.link(origin, destination)
+        return link is not None and self.network.sections[link[0]].layout == "single"
+
+    def decision(self, kind: Kind, text: str, at: Visit, time: int, *trains: int) -> Decision:
+        return Decision(kind, text, time, self.station_name(*at), tuple(self.names[each] for each in trains))
+
+    def _runs_by_track(self) -> dict[Track, list[Visit]]:
+        runs: dict[Track, list[Visit]] = defaultdict(list)
+        for train, calls in enumerate(self.planned):
+            for index in range(len(calls) - 1):
+                runs[calls[index].station, calls[index + 1].station, calls[index].track].append(
+                    (train, index)
+                )
+        return dict(runs)
+
+
+def run_times(calls: tuple[Call, ...], call: int) -> tuple[int, int]:
+    return calls[call].departure, calls[call + 1].arrival
+
+
+def moved_ahead(
+    firsts: Iterable[tuple[Moment, Moment, Visit]], seconds: Iterable[tuple[Moment, Moment, Visit]]
+) -> Iterator[tuple[Visit, Visit]]:
+    """Each first and second, given as (new, planned, visit), that now come in that order but were planned
+    the other way. Ties have no order. The cost follows the number of pairs found, not of pairs possible.
+    """
+    waiting = sorted(firsts, reverse=True)
+    gone: list[tuple[Moment, Visit]] = []
+    for new, planned, second in sorted(seconds):
+        while waiting and waiting[-1][0] < new:
+            insort(gone, waiting.pop()[1:])
+        if gone and gone[-1][0] > planned:
+            for _, first in gone[bisect_right(gone, planned, key=itemgetter(0)) :]:
+                if first[0] != second[0]:
+                    yield first, second

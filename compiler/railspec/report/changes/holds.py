@@ -1,0 +1,72 @@
+"""Long waits at stations that the plan chooses, as against those that an incident forces."""
+
+from __future__ import annotations
+
+from railspec.railway.clock import clock_time, duration_text
+from railspec.railway.results import Incident
+from railspec.report.changes.comparison import Comparison, Decision
+from railspec.report.incidents import sections_of
+from railspec_dsl.diagnostics import name_key
+
+LEAST_HOLD_SECONDS = 120
+# In a queue every train waits at every station. The plan has all those times; the list has the longest.
+MOST_HOLDS = 10
+
+
+def holds(comparison: Comparison) -> list[Decision]:
+    """The longest hold of each train, for the trains that are held longest."""
+    blocks = [
+        (incident, sections_of(incident, comparison.network))
+        for incident in comparison.incidents
+        if incident.kind == "block"
+    ]
+    delays = {
+        (name_key(incident.train), station, incident.start): incident
+        for incident in comparison.incidents
+        if incident.kind == "delay" and incident.train is not None
+        for station in incident.stations
+    }
+    longest: dict[int, tuple[int, int]] = {}
+    for train in comparison.changed:
+        calls, name = comparison.new[train], name_key(comparison.names[train])
+        for call in range(len(calls) - 1):
+            departure, ready = calls[call].departure, _ready(comparison, train, call)
+            if departure - ready < LEAST_HOLD_SECONDS:
+                continue
+            section = calls[call].station, calls[call + 1].station
+            delay = delays.get((name, section[0], comparison.planned[train][call].departure))
+            causes = [delay] if delay else []
+            causes += (
+                block for block, sections in blocks if section in sections and block.start <= departure
+            )
+            wait = departure - max([ready, *(_release(cause, departure) for cause in causes)])
+            if wait >= LEAST_HOLD_SECONDS and wait > longest.get(train, (0, 0))[0]:
+                longest[train] = wait, call
+    trains = sorted(longest, key=lambda train: -longest[train][0])[:MOST_HOLDS]
+    return [_hold(comparison, train, longest[train][1]) for train in trains]
+
+
+def _ready(comparison: Comparison, train: int, call: int) -> int:
+    """When the train could leave after its planned dwell or turnback."""
+    departure = comparison.planned[train][call].departure
+    if call == 0:
+        if train not in comparison.turned_from:
+            return departure
+        train, call = comparison.turned_from[train], -1
+    stay = max(0, departure - comparison.planned[train][call].arrival)
+    return max(departure, comparison.new[train][call].arrival + stay)
+
+
+def _release(cause: Incident, departure: int) -> int:
+    """Until when an incident kept the train. One that the train left during did not keep it at all."""
+    if cause.end is None:
+        return departure
+    return cause.end if cause.end <= departure else 0
+
+
+def _hold(comparison: Comparison, train: int, call: int) -> Decision:
+    new = comparison.new[train][call]
+    late = duration_text(new.departure - comparison.planned[train][call].departure)
+    station = comparison.station_name(train, call)
+    text = f"Hold {comparison.names[train]} at {station} until {clock_time(new.departure)} ({late} late)"
+    return comparison.decision("hold", text, (train, call), _ready(comparison, train, call), train)

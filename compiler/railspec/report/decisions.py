@@ -1,0 +1,26 @@
+"""What a plan asks a dispatcher to do differently."""
+
+from __future__ import annotations
+
+from railspec.railway.results import Result
+from railspec.report.changes.approaches import approaches
+from railspec.report.changes.comparison import Comparison, Decision
+from railspec.report.changes.crossings import crossings
+from railspec.report.changes.holds import holds
+from railspec.report.changes.overtakes import overtakes
+from railspec.report.changes.platforms import platform_changes, platform_orders
+
+__all__ = ["Decision", "decisions"]
+
+FINDERS = (overtakes, crossings, approaches, platform_orders, platform_changes, holds)
+
+
+def decisions(result: Result) -> tuple[Decision, ...]:
+    """The differences between `result.planned` and `result.plan`, in time order."""
+    if result.plan is None:
+        return ()
+    comparison = Comparison(result.network, result.planned, result.plan, result.incidents)
+    if not comparison.changed:
+        return ()
+    found = (decision for find in FINDERS for decision in find(comparison))
+    return tuple(sorted(found, key=lambda decision: (decision.time, decision.text)))

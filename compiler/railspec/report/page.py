@@ -1,0 +1,124 @@
+"""The report: one page that needs no other file and no network."""
+
+from __future__ import annotations
+
+from functools import cache
+from pathlib import Path
+from typing import NamedTuple
+
+from jinja2 import Environment, StrictUndefined, Template
+from markupsafe import Markup
+
+from railspec.railway.clock import clock_time, duration_text
+from railspec.railway.results import Result
+from railspec.report.decisions import decisions
+from railspec.report.delays import LateTrain, late_trains
+from railspec.report.diagram_data import diagram_data, service_colours
+from railspec.report.findings import findings, instance_text
+from railspec.report.wording import (
+    breaks_text,
+    counted,
+    finite,
+    number_text,
+    printable,
+    share_text,
+    status_words,
+)
+
+ASSETS = Path(__file__).with_name("assets")
+STYLES = ("page.css", "diagram.css")
+SCRIPTS = (
+    "common.js",
+    "geometry.js",
+    "views.js",
+    "drawing.js",
+    "gestures.js",
+    "details.js",
+    "controls.js",
+    "diagram.js",
+    "page.js",
+)
+
+
+class Figure(NamedTuple):
+    label: str
+    value: str
+    detail: str = ""
+
+
+def report_html(result: Result) -> str:
+    found, late = decisions(result), late_trains(result)
+    data = diagram_data(result, found)
+    return _template().render(
+        result=result,
+        title=_title(result),
+        status=status_words(result),
+        figures=_objective_figures(result) + _delay_figures(result, late),
+        decisions=found,
+        late=late,
+        findings=findings(result.violations),
+        colours=service_colours(result),
+        any_cancelled=len(data["trains"]) > len(result.planned.trains),
+        data=data,
+        styles=_assets(STYLES),
+        theme=_assets(("theme.js",)),
+        scripts=_assets(SCRIPTS),
+    )
+
+
+@cache
+def _template() -> Template:
+    environment = Environment(
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        optimized=False,
+        finalize=lambda value: printable(value) if type(value) is str else value,
+    )
+    environment.filters.update(clock=clock_time, duration=duration_text, instance=instance_text)
+    # `default` takes NumPy's integers.
+    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "default": int}
+    return environment.from_string((ASSETS / "report.html").read_text(encoding="utf-8"))
+
+
+def _assets(names: tuple[str, ...]) -> Markup:
+    return Markup("\n".join((ASSETS / name).read_text(encoding="utf-8") for name in names))
+
+
+def _title(result: Result) -> str:
+    lines = [line.name for line in result.network.lines]
+    railway = ", ".join(lines) if len(lines) <= 3 else f"{lines[0]} and {len(lines) - 1} other lines"
+    return f"{railway}: {result.scenario}" if result.scenario else railway
+
+
+def _objective_figures(result: Result) -> list[Figure]:
+    def figure(label: str, value: float, remark: str = "") -> Figure:
+        if not result.objective_in_seconds:
+            return Figure(label, number_text(value), remark)
+        detail = f"{number_text(value)} s" + (f", {remark}" if remark else "")
+        return Figure(label, duration_text(round(value)), detail)
+
+    objective, baseline = finite(result.objective), finite(result.baseline)
+    figures = []
+    if objective is not None:
+        figures.append(figure(f"Objective: {' '.join(result.objective_text.split())}", objective))
+    if baseline is not None:
+        figures.append(figure("With nothing done", baseline))
+    elif result.baseline_breaks:
+        figures.append(Figure("With nothing done", "Not allowed", f"It {breaks_text(result)}"))
+    if objective is not None and baseline is not None and objective <= baseline:
+        share = share_text(baseline - objective, baseline) if baseline > 0 else ""
+        figures.append(figure("Saving", baseline - objective, share))
+    return figures
+
+
+def _delay_figures(result: Result, late: list[LateTrain]) -> list[Figure]:
+    if result.plan is None:
+        return []
+    trains = result.plan.trains
+    figures = [Figure("Trains late", f"{len(late):,}", f"of {counted(len(trains), 'train')}")]
+    if late:
+        where = f"{trains[late[0].train].name} at {result.network.stations[late[0].worst_at].name}"
+        figures.append(Figure("Worst delay", duration_text(late[0].worst), where))
+    return figures

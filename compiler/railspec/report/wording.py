@@ -1,0 +1,72 @@
+"""Phrases that the terminal and the page share."""
+
+from __future__ import annotations
+
+import math
+import re
+
+from railspec.railway.clock import duration_text
+from railspec.railway.results import Result
+
+# Control characters, line separators, marks that reorder text, and halves of surrogate pairs.
+_UNPRINTABLE = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
+
+
+def printable(text: str) -> str:
+    """The text, with each character that would act on a terminal written as its escape."""
+    return _UNPRINTABLE.sub(lambda found: found[0].encode("unicode_escape").decode(), text)
+
+
+def finite(value: float | None) -> float | None:
+    return value if value is not None and math.isfinite(value) else None
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def number_text(value: float) -> str:
+    text = f"{value:,.3f}".rstrip("0").rstrip(".")
+    if text in ("0", "-0"):
+        return f"{value:.3g}" if value else "0"
+    return text
+
+
+def amount_text(value: float, in_seconds: bool) -> str:
+    """A value of the objective: `22,100 s (6h8min20s)`."""
+    if not in_seconds:
+        return number_text(value)
+    return f"{number_text(value)} s" + (f" ({duration_text(round(value))})" if abs(value) >= 60 else "")
+
+
+def share_text(part: float, whole: float) -> str:
+    """A percentage that is never rounded to none or all."""
+    share = 100 * part / abs(whole)
+    if 0 < share < 0.1:
+        return "under 0.1%"
+    return "over 99.9%" if 99.9 < share < 100 else f"{share:.1f}".removesuffix(".0") + "%"
+
+
+def status_words(result: Result) -> tuple[str, str]:
+    """A heading, and a sentence that explains it."""
+    if result.status == "optimal":
+        return "Proved optimal", "No plan that keeps the rules is better."
+    if result.status == "infeasible":
+        return "No plan exists", "The rules cannot all be kept."
+    if result.status == "unknown":
+        if result.interrupted:
+            return "Interrupted", "No plan had been found yet. One may still exist."
+        return "No plan found in time", "One may still exist; try a longer --time-limit."
+    heading = "Interrupted; best plan found so far" if result.interrupted else "Best plan found"
+    objective, bound = finite(result.objective), finite(result.bound)
+    if objective is None or bound is None:
+        return heading, "It keeps the rules, but is not proved optimal."
+    gap = f", a gap of {share_text(objective - bound, objective)}" if objective and bound < objective else ""
+    return (
+        heading,
+        f"Not proved optimal: the bound is {amount_text(bound, result.objective_in_seconds)}{gap}.",
+    )
+
+
+def breaks_text(result: Result) -> str:
+    return f"breaks {', '.join(result.baseline_breaks)}"
