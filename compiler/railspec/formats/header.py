@@ -1,0 +1,111 @@
+"""Finds a table's separator and header row, and which column is which."""
+
+from __future__ import annotations
+
+import csv
+import difflib
+import io
+import re
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from itertools import islice
+
+from railspec.formats.cells import shown
+from railspec_dsl.diagnostics import Cell, Diagnostics, name_key
+
+_SEPARATORS = ",;\t|"
+_ROWS_SEARCHED = 100
+
+
+@dataclass(frozen=True)
+class Column:
+    """`aliases` are its other headings. Case, spaces, punctuation and a note in brackets never matter."""
+
+    name: str
+    aliases: tuple[str, ...] = ()
+    required: bool = True
+
+
+@dataclass(frozen=True)
+class Header:
+    separator: str
+    row: int
+    headings: tuple[str, ...]
+
+
+def find_header(text: str, columns: Sequence[Column]) -> Header | None:
+    """The first of the rows that name the most columns. What stands above it is a title."""
+    known = _by_heading(columns)
+    best, most = None, 0
+    for separator in _SEPARATORS:
+        rows = csv.reader(io.StringIO(text[:100_000]), delimiter=separator, skipinitialspace=True)
+        with suppress(csv.Error):
+            for number, row in enumerate(islice(rows, _ROWS_SEARCHED), 1):
+                named = len({known[key] for key in map(_heading_key, row) if key in known})
+                if named > most:
+                    best, most = Header(separator, number, tuple(cell.strip() for cell in row)), named
+                if named == len(columns):
+                    return best
+    return best
+
+
+def place_columns(
+    header: Header, columns: Sequence[Column], path: str, diagnostics: Diagnostics
+) -> dict[str, int] | None:
+    """The position of each column that the table has, or None after reporting why that is unclear."""
+    known = _by_heading(columns)
+    positions: dict[str, int] = {}
+    others = []
+    found = Diagnostics()
+    for position, heading in enumerate(header.headings):
+        column = known.get(_heading_key(heading))
+        if column is None:
+            others.append(heading)
+        elif (first := positions.setdefault(column.name, position)) != position:
+            found.error(
+                f"{shown(header.headings[first])} and {shown(heading)} both give the {column.name}",
+                Cell(path, header.row, shown(heading)),
+                "remove one, or give it another heading",
+            )
+    for column in columns:
+        if column.name not in positions:
+            _report_absent(column, others, Cell(path, header.row), found)
+    diagnostics.add(*found.found)
+    return None if found.errors else positions
+
+
+def _report_absent(column: Column, others: Sequence[str], header: Cell, diagnostics: Diagnostics) -> None:
+    likeness, heading = max(((_likeness(each, column), shown(each)) for each in others), default=(0, ""))
+    place = Cell(header.path, header.row, heading)
+    if likeness == 2 or (likeness and column.required):
+        hint = f"did you mean {column.name}?"
+        if not column.required:
+            hint += " If not, give it a heading less like that"
+        diagnostics.error(f"there is no column called {heading}", place, hint)
+    elif column.required:
+        diagnostics.error(f"the table has no column {column.name}", header, "add it to the header row")
+    elif likeness:
+        hint = f"if it gives the {column.name}, head it {column.name}"
+        diagnostics.warning(f"the column {heading} is not read", place, hint)
+
+
+def _likeness(heading: str, column: Column) -> int:
+    """2 for a slip of the keys, 1 for a heading that may mean the same, else 0."""
+    key = _heading_key(heading)
+    likeness = 0
+    for known in map(_heading_key, (column.name, *column.aliases)):
+        ratio = difflib.SequenceMatcher(None, key, known).ratio()
+        if ratio >= 0.8 and abs(len(key) - len(known)) <= 1:
+            return 2
+        if ratio >= 0.75 or (len(known) > 1 and known in key):
+            likeness = 1
+    return likeness
+
+
+def _by_heading(columns: Sequence[Column]) -> dict[str, Column]:
+    return {_heading_key(heading): column for column in columns for heading in (column.name, *column.aliases)}
+
+
+def _heading_key(heading: str) -> str:
+    return re.sub(r"\(.*\)|\[.*\]|[\W_]", "", name_key(heading[:200]).casefold())

@@ -1,0 +1,117 @@
+"""Writes a command's files: all of them, or none."""
+
+from __future__ import annotations
+
+import errno
+import os
+import shutil
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import ExitStack, contextmanager, suppress
+from pathlib import Path
+
+from railspec_dsl.diagnostics import Diagnostic, Diagnostics, InputError
+
+_HINTS = {
+    errno.ENOSPC: "make room on the disk, or write somewhere else",
+    errno.EACCES: "check its permissions, and close any program that has it open",
+}
+
+
+def write_files(files: Mapping[Path, str], inputs: Iterable[Path] = ()) -> None:
+    """Writes UTF-8 and creates folders. On any failure, whatever was there before is there still."""
+    _check_targets(files, list(inputs))
+    # A file name that is not UTF-8 may be quoted in the text.
+    contents = {path: text.encode("utf-8", "backslashreplace") for path, text in files.items()}
+    streams = [path for path in files if _is_stream(path)]
+    drafts: dict[Path, tuple[Path, Path]] = {}
+    backups: list[Path] = []
+    with ExitStack() as undo:
+        for path in files:
+            if path not in streams:
+                with _writing(path):
+                    # A link stays a link: the file that it leads to is replaced.
+                    target = Path(os.path.realpath(path))
+                    drafts[path] = _draft(target, contents[path], undo), target
+        for path, (draft, target) in drafts.items():
+            with _writing(path):
+                backups += _put_in_place(draft, target, undo)
+        for path in streams:
+            with _writing(path):
+                path.write_bytes(contents[path])
+        undo.pop_all()
+    for backup in backups:
+        _quietly(backup.unlink)
+
+
+def _check_targets(paths: Iterable[Path], inputs: list[Path]) -> None:
+    diagnostics = Diagnostics()
+    for path in paths:
+        with _writing(path):
+            file_above = next((each for each in path.parents if each.exists() and not each.is_dir()), None)
+            if file_above is not None:
+                diagnostics.error(f"{file_above} is a file, not a folder", hint="write to another folder")
+            elif path.is_dir():
+                diagnostics.error(f"{path} is a folder", hint="give the name of a file to write")
+            elif not path.is_file():
+                continue
+            elif any(each.exists() and path.samefile(each) for each in inputs):
+                diagnostics.error(
+                    f"{path} is an input, and would be overwritten", hint="write somewhere else"
+                )
+            elif not os.access(path, os.W_OK):
+                diagnostics.error(f"{path} is read-only", hint="make it writable, or write somewhere else")
+    diagnostics.raise_errors()
+
+
+def _is_stream(path: Path) -> bool:
+    """A pipe or a device is written to, never replaced."""
+    return path.exists() and not path.is_file()
+
+
+def _draft(target: Path, content: bytes, undo: ExitStack) -> Path:
+    for folder in reversed(target.parents):
+        if not folder.is_dir():
+            folder.mkdir(exist_ok=True)
+            undo.callback(_quietly, folder.rmdir)
+    draft = _spare_name(target)
+    with draft.open("xb") as file:
+        undo.callback(_quietly, draft.unlink)
+        file.write(content)
+        file.flush()
+        os.fsync(file.fileno())
+    if target.exists():
+        shutil.copymode(target, draft)
+    return draft
+
+
+def _put_in_place(draft: Path, target: Path, undo: ExitStack) -> list[Path]:
+    """Returns where the earlier file is kept, if there was one."""
+    if not target.exists():
+        undo.callback(_quietly, target.unlink)
+        draft.replace(target)
+        return []
+    backup = _spare_name(target)
+    undo.callback(_quietly, lambda: backup.replace(target))
+    target.replace(backup)
+    draft.replace(target)
+    return [backup]
+
+
+def _spare_name(target: Path) -> Path:
+    return target.with_name(f".railspec-{os.urandom(6).hex()}.tmp")
+
+
+def _quietly(action: Callable[[], object]) -> None:
+    with suppress(OSError):
+        action()
+
+
+@contextmanager
+def _writing(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        hint = _HINTS.get(error.errno or 0, "write somewhere else")
+        raise InputError(
+            [Diagnostic(f"cannot write {path}: {error.strerror or error}", None, hint)]
+        ) from None

@@ -1,0 +1,143 @@
+"""Reads a plan: new times and platforms for the trains of a timetable.
+
+What rules judge is read as it is written, however wrong, so that `check` can name the rule that it breaks.
+"""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+
+from railspec.formats.call_rows import COLUMNS, CallRows
+from railspec.formats.cells import shown
+from railspec.formats.table import read_table
+from railspec.railway.days import on_day_of
+from railspec.railway.network import Network
+from railspec.railway.timetable import Call, Timetable, Train
+from railspec.railway.tracks import with_tracks
+from railspec_dsl.diagnostics import Cell, Diagnostics, closest, name_key
+
+_SCENARIO_HINT = "if a scenario cancels or turns trains, name the one that the plan is for with --scenario"
+_ONLY_TIMES_HINT = "a plan changes only times and platforms"
+
+
+def read_plan(path: Path, planned: Timetable, network: Network, diagnostics: Diagnostics) -> Timetable | None:
+    """The trains and calls of `planned`, as the table has them. None after reporting an error."""
+    table = read_table(path, COLUMNS, diagnostics)
+    if table is None:
+        return None
+    cells = CallRows(table, network)
+    missing = [train.name for train in planned.trains if name_key(train.name) not in cells.trains]
+    for rows in cells.trains.values():
+        name = cells.names[rows[0]]
+        if planned.train_named(name) is None:
+            hint = partial(_extra_train_hint, name, missing)
+            table.fault(rows[0], "train", f"no train {shown(name)} is planned to run", hint)
+    trains = [
+        _train(train, cells.trains[key], cells, network)
+        for train in planned.trains
+        if (key := name_key(train.name)) in cells.trains
+    ]
+    table.report(diagnostics)
+    if missing:
+        names = ", ".join(missing[:10]) + (f" and {len(missing) - 10:,} more" if len(missing) > 10 else "")
+        diagnostics.error(
+            f"the plan has no rows for {names}", Cell(table.path), f"add them; {_SCENARIO_HINT}"
+        )
+    return None if missing or table.faulty_rows else Timetable(tuple(trains))
+
+
+def _extra_train_hint(name: str, missing: list[str]) -> str:
+    match = closest(name, missing)
+    return f"did you mean {match}?" if match else f"remove its rows; {_SCENARIO_HINT}"
+
+
+def _train(planned: Train, rows: list[int], cells: CallRows, network: Network) -> Train:
+    if not _has_planned_stations(planned, rows, cells, network):
+        return planned
+    _check_service(planned, rows, cells, network)
+    _check_turnback(planned, rows, cells)
+    _check_tracks(planned, rows, cells, network)
+    calls = []
+    previous = planned.calls[0].departure
+    for call, row in zip(planned.calls, rows, strict=True):
+        unreadable = row in cells.table.faulty_rows
+        arrival, departure = _written_times(call, row, rows, cells)
+        if arrival is None or departure is None:
+            if not unreadable:
+                column = "arrival" if arrival is None and row != rows[0] else "departure"
+                cells.table.fault(row, column, f"the {column} is missing", "a plan gives every time")
+            continue
+        arrival = on_day_of(arrival, previous)
+        previous = departure = on_day_of(departure, arrival)
+        platform = cells.platforms[row]
+        if platform is None and network.stations[call.station].all_platforms and not unreadable:
+            hint = "a plan gives the platform at every station that has platforms"
+            cells.table.fault(row, "platform", "the platform is missing", hint)
+        if cells.table.has("activity") and cells.stops[row] not in (None, call.stops):
+            activity = "stop at" if call.stops else "pass"
+            message = f"{planned.name} is planned to {activity} {network.stations[call.station].name}"
+            cells.table.fault(row, "activity", message, f"write {activity.split()[0]}: {_ONLY_TIMES_HINT}")
+        place = cells.table.cell(row)
+        calls.append(Call(call.station, arrival, departure, call.stops, platform, call.track, False, place))
+    return replace(planned, calls=tuple(calls))
+
+
+def _written_times(call: Call, row: int, rows: list[int], cells: CallRows) -> tuple[int | None, int | None]:
+    """One time is enough at a first call, at a last call and at a pass."""
+    arrival, departure = cells.arrivals[row], cells.departures[row]
+    if row == rows[0] and departure is not None:
+        return departure, departure
+    if row == rows[-1] and arrival is not None:
+        return arrival, arrival
+    if row in (rows[0], rows[-1]) or not call.stops:
+        return departure if arrival is None else arrival, arrival if departure is None else departure
+    return arrival, departure
+
+
+def _has_planned_stations(planned: Train, rows: list[int], cells: CallRows, network: Network) -> bool:
+    written = [cells.stations[row] for row in rows]
+    expected = [call.station for call in planned.calls]
+    if None in written or written == expected:
+        return written == expected
+    pairs = enumerate(zip(written, expected, strict=False))
+    index = next((index for index, (one, other) in pairs if one != other), min(len(written), len(expected)))
+    if index == len(expected):
+        message = f"{planned.name} is planned to end at {network.stations[expected[-1]].name}"
+    elif index == len(written):
+        message = f"{planned.name} is planned to go on to {network.stations[expected[index]].name}"
+    else:
+        verb = "come next to" if index else "start at"
+        message = f"{planned.name} is planned to {verb} {network.stations[expected[index]].name}"
+    same_ends = written[0] == expected[0] and written[-1] == expected[-1]
+    hint = "a plan has a row for every station, passed ones too" if same_ends else _SCENARIO_HINT
+    cells.table.fault(rows[min(index, len(rows) - 1)], "station", message, hint)
+    return False
+
+
+def _check_service(planned: Train, rows: list[int], cells: CallRows, network: Network) -> None:
+    service = network.services[planned.service].name
+    for row in rows:
+        if cells.services[row] not in (None, planned.service):
+            message = f"{planned.name} is planned as {service}"
+            cells.table.fault(row, "service", message, f"write {service}: {_ONLY_TIMES_HINT}")
+
+
+def _check_turnback(planned: Train, rows: list[int], cells: CallRows) -> None:
+    written = cells.next_train(rows)
+    if cells.table.has("turns_into") and name_key(written or "") != name_key(planned.turns_into or ""):
+        message = f"{planned.name} is planned to turn into {planned.turns_into or 'no train'}"
+        mend = f"write {planned.turns_into}" if planned.turns_into else "leave the cell empty"
+        cells.table.fault(rows[-1], "turns_into", message, f"{mend}; {_SCENARIO_HINT}")
+
+
+def _check_tracks(planned: Train, rows: list[int], cells: CallRows, network: Network) -> None:
+    if not cells.table.has("track"):
+        return
+    written = [call._replace(track=cells.tracks[row]) for call, row in zip(planned.calls, rows, strict=True)]
+    for call, read, row in zip(planned.calls, with_tracks(written, network), rows, strict=True):
+        if read.track != call.track and row not in cells.table.faulty_rows:
+            station = network.stations[call.station].name
+            message = f"{planned.name} is planned to leave {station} on the {call.track} track"
+            cells.table.fault(row, "track", message, f"write {call.track}: {_ONLY_TIMES_HINT}")

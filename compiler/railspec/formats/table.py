@@ -1,0 +1,226 @@
+"""Reads and writes CSV tables, as people and spreadsheets save them."""
+
+from __future__ import annotations
+
+import csv
+import io
+import re
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from pathlib import Path
+from typing import TypeVar
+
+from railspec.formats.cells import CellError, Hint, protected, shown, unprotected
+from railspec.formats.header import Column, Header, find_header, place_columns
+from railspec.formats.text import read_text
+from railspec_dsl.diagnostics import Cell, Diagnostic, Diagnostics, InputError, Place
+
+__all__ = ["Column", "Table", "read_table", "table_text"]
+
+Value = TypeVar("Value")
+
+_MESSAGES_PER_COLUMN = 50
+# Excel obeys this line and does not show it, so it is no row.
+_SEPARATOR_LINE = re.compile(r'"?sep=."?\n', re.IGNORECASE)
+
+
+class Table:
+    """The cells under a header, by column. Rows are counted from 0, and `numbers` has a spreadsheet's.
+
+    Faults are gathered until `report`, so that one slip in 300 rows makes one message.
+    """
+
+    def __init__(
+        self, path: str, numbers: Sequence[int], cells: Mapping[str, list[str]], headings: Mapping[str, str]
+    ) -> None:
+        self.path = path
+        self.numbers = numbers
+        self.faulty_rows: set[int] = set()
+        self._cells = cells
+        self._headings = headings
+        self._faults: dict[str | None, dict[str, tuple[Hint, list[int]]]] = {}
+
+    def has(self, column: str) -> bool:
+        return column in self._cells
+
+    def texts(self, column: str) -> list[str]:
+        """A column that the table lacks is empty."""
+        return self._cells[column] if self.has(column) else [""] * len(self.numbers)
+
+    def values(self, column: str, read: Callable[[str], Value]) -> list[Value | None]:
+        """Each cell as `read` gives it. Where that raises CellError, None, and the row is faulty."""
+        texts = self.texts(column)
+        values: dict[str, Value] = {}
+        errors: dict[str, CellError] = {}
+        for text in set(texts):
+            try:
+                values[text] = read(text)
+            except CellError as error:
+                errors[text] = error
+        if errors:
+            for row, text in enumerate(texts):
+                if text in errors:
+                    self.fault(row, column, errors[text].message, errors[text].hint)
+        return list(map(values.get, texts))
+
+    def cell(self, row: int, column: str | None = None) -> Cell:
+        return Cell(self.path, self.numbers[row], self._headings.get(column, column) if column else None)
+
+    def fault(self, row: int, column: str | None, message: str, hint: Hint) -> None:
+        self.faulty_rows.add(row)
+        if message:
+            self._faults.setdefault(column, {}).setdefault(message, (hint, []))[1].append(row)
+
+    def report(self, diagnostics: Diagnostics) -> None:
+        """Hands over the faults found so far, in the order of their rows."""
+        found: list[tuple[int, Diagnostic]] = []
+        for column, by_message in self._faults.items():
+            faults = sorted(by_message.items(), key=lambda fault: min(fault[1][1]))
+            for message, (hint, rows) in faults[:_MESSAGES_PER_COLUMN]:
+                found.append(self._diagnostic(rows, column, message, hint))
+            if rest := [row for _, (_, rows) in faults[_MESSAGES_PER_COLUMN:] for row in rows]:
+                hint = "mend the errors above first: these may have the same cause"
+                found.append(self._diagnostic(rest, column, "there are more errors here", hint))
+        diagnostics.add(*(diagnostic for _, diagnostic in sorted(found, key=lambda each: each[0])))
+        self._faults.clear()
+
+    def _diagnostic(
+        self, rows: list[int], column: str | None, message: str, hint: Hint
+    ) -> tuple[int, Diagnostic]:
+        first, *others = sorted(set(rows))
+        listed = ", ".join(str(self.numbers[row]) for row in others[:3])
+        if len(others) > 3:
+            message += f" (also in {len(others):,} other rows: {listed}, …)"
+        elif others:
+            message += f" (also in row{'s' if len(others) > 1 else ''} {listed})"
+        return first, Diagnostic(message, self.cell(first, column), hint if isinstance(hint, str) else hint())
+
+
+def read_table(
+    path: Path, columns: Sequence[Column], diagnostics: Diagnostics, named_at: Place | None = None
+) -> Table | None:
+    """None after reporting why there is no table. Otherwise call its `report` once the cells are read."""
+    try:
+        text = read_text(path, named_at)
+        if line := _SEPARATOR_LINE.match(text):
+            text = text[line.end() :]
+        header = find_header(text, columns)
+        if header is None:
+            problem = "the table has no header row" if text.strip() else "the file is empty"
+            names = ",".join(column.name for column in columns)
+            raise InputError([Diagnostic(problem, Cell(str(path)), f"begin it with the row {names}")])
+        positions = place_columns(header, columns, str(path), diagnostics)
+        rows = _split(text, header, str(path))
+    except InputError as error:
+        diagnostics.add(*error.diagnostics)
+        return None
+    if positions is None:
+        return None
+    _warn_of_unread_cells(rows, header, len(positions), str(path), diagnostics)
+    return _table(rows, header, positions, str(path))
+
+
+def table_text(headings: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
+    """CSV that a spreadsheet opens as text, and that `read_table` reads back unchanged."""
+    buffer = io.StringIO()
+    writer = csv.writer(buffer, lineterminator="\n")
+    writer.writerow(headings)
+    writer.writerows(map(protected, row) for row in rows)
+    text = buffer.getvalue()
+    # Without the mark, Excel reads the file in the computer's own code page.
+    return text if text.isascii() else "\ufeff" + text
+
+
+def _split(text: str, header: Header, path: str) -> list[list[str]]:
+    """All rows. A stray quote would swallow the rows after it, so a cell of several lines must look meant."""
+    text = text.removesuffix("\n") + "\n"
+    rows, well_formed = _csv_rows(text, header.separator, strict=True)
+    complete = True
+    if not well_formed:
+        rows, complete = _csv_rows(text, header.separator, strict=False)
+    hint = 'close the quote, or write a quote inside a quoted cell as ""'
+    if len(rows) < text.count("\n") or not well_formed:
+        for number, row in enumerate(rows[header.row :], header.row + 1):
+            for position, cell in enumerate(row):
+                holds_a_row = cell.count(header.separator) >= len(header.headings) - 1
+                if "\n" in cell and (holds_a_row or not well_formed):
+                    place = Cell(path, number, _column_label(header, position))
+                    raise InputError([Diagnostic("a quote opens this cell and is not closed", place, hint)])
+    if not complete:
+        message = "a cell in this row is too long, or its quote is not closed"
+        raise InputError([Diagnostic(message, Cell(path, len(rows) + 1), hint)])
+    return rows
+
+
+def _csv_rows(text: str, separator: str, *, strict: bool) -> tuple[list[list[str]], bool]:
+    """The rows up to the first that cannot be split, and whether that is all of them."""
+    rows: list[list[str]] = []
+    try:
+        rows.extend(csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True, strict=strict))
+    except csv.Error:
+        return rows, False
+    return rows, True
+
+
+def _table(rows: list[list[str]], header: Header, positions: Mapping[str, int], path: str) -> Table:
+    width = len(header.headings)
+    first = min(positions.values())
+    body: list[list[str]] = []
+    numbers, overlong = [], []
+    for number, row in enumerate(rows[header.row :], header.row + 1):
+        if len(row) < width:
+            row += [""] * (width - len(row))
+        lead = row[first].strip()
+        if (not lead or lead == header.headings[first] or lead[0] == "#") and _is_filler(
+            row, header, positions
+        ):
+            continue
+        if len(row) > width and "".join(row[width:]).strip():
+            overlong.append(len(body))
+        numbers.append(number)
+        body.append(row)
+    cells = {name: _trimmed([row[position] for row in body]) for name, position in positions.items()}
+    headings = {name: shown(header.headings[position]) for name, position in positions.items()}
+    table = Table(path, numbers, cells, headings)
+    for index in overlong:
+        hint = "put a cell that holds the separator in double quotes, or give the last column a heading"
+        table.fault(index, None, f"this row has more cells than the header's {width}", hint)
+    return table
+
+
+def _is_filler(row: list[str], header: Header, positions: Mapping[str, int]) -> bool:
+    """An empty row, a remark, or the header again, as where two files were joined."""
+    cells = [row[position].strip() for position in positions.values()]
+    if not any(cells):
+        return not "".join(row[len(header.headings) :]).strip()
+    if cells[0].startswith("#") and not any(cells[1:]):
+        return True
+    return cells == [header.headings[position] for position in positions.values()]
+
+
+def _trimmed(cells: list[str]) -> list[str]:
+    trimmed = {cell: unprotected(cell.strip().strip("\u200b").strip()) for cell in set(cells)}
+    return [trimmed[cell] for cell in cells]
+
+
+def _warn_of_unread_cells(
+    rows: list[list[str]], header: Header, columns_read: int, path: str, diagnostics: Diagnostics
+) -> None:
+    for number, row in enumerate(rows[: header.row - 1], 1):
+        if sum(bool(cell.strip()) for cell in row) > max(columns_read // 2, 2):
+            hint = f"if it is not a title, move it below row {header.row}"
+            diagnostics.warning("this row is above the header, and is not read", Cell(path, number), hint)
+    for position, heading in enumerate(header.headings):
+        if not heading and any("".join(row[position : position + 1]).strip() for row in rows[header.row :]):
+            place = Cell(path, header.row, _column_label(header, position))
+            diagnostics.warning("this column has no heading, and is not read", place, "give it a heading")
+
+
+def _column_label(header: Header, position: int) -> str:
+    """A column's heading, or else its letters in a spreadsheet."""
+    if position < len(header.headings) and header.headings[position]:
+        return shown(header.headings[position])
+    letters = ""
+    while position >= 0:
+        letters = chr(ord("A") + position % 26) + letters
+        position = position // 26 - 1
+    return letters

@@ -1,0 +1,151 @@
+"""Reads a user's text file, in whichever encoding an editor or a spreadsheet saved it."""
+
+from __future__ import annotations
+
+import codecs
+import re
+from pathlib import Path
+
+from railspec_dsl.diagnostics import Cell, Diagnostic, InputError, Place, closest
+
+LARGEST_FILE = 512 * 2**20
+
+# UTF-32 comes first: its little-endian mark begins with that of UTF-16.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "UTF-32"),
+    (codecs.BOM_UTF32_BE, "UTF-32"),
+    (codecs.BOM_UTF8, "UTF-8"),
+    (codecs.BOM_UTF16_LE, "UTF-16"),
+    (codecs.BOM_UTF16_BE, "UTF-16"),
+)
+_SAVE_AS_CSV = 'open it in the spreadsheet, save it as "CSV UTF-8", and name that file'
+_SAVE_AS_UTF8 = "save the file as UTF-8 text"
+_CONTROL = re.compile(r"[\x00-\x08\x0e-\x1f]")
+_SAMPLE = 200_000
+
+# What a wrong code page makes of a text, and a writer hardly ever does.
+_ODD_IN_WESTERN = re.compile(r"[‚ƒ†‡ˆ‰‹˜›¤¦¨¬¯¸]|[^\0-\x7f\xa0](?=[^\0-\x7f\xa0]{2})|[€-™ŒœŠšŽžŸ][^\0-\x7f]")
+_ODD_IN_JAPANESE = re.compile(
+    r"[\x80\ue000-\uf8ff]"
+    r"|(?<=[A-Za-z])[^\0-\x7f](?![^\0-\x7f])|(?<![^\0-\x7f])[^\0-\x7f](?=[a-z])"
+    r"|(?<![^\0-\x7f])[｡-ﾟ](?![^\0-\x7f])|[｡-ﾟ](?=[A-Za-z])|[｡-､][｡-ﾟ][｡-､]"
+)
+
+
+def read_text(path: Path, named_at: Place | None = None) -> str:
+    """The text of a file, with `\\n` line ends. `named_at` is where the user wrote its name."""
+    try:
+        if path.is_dir():
+            raise _refusal(f"{path} is a folder", named_at, "name a file inside it")
+        # A pipe or a device has no size to ask for, so the read itself is bounded too.
+        data = b"" if (too_large := path.stat().st_size > LARGEST_FILE) else _first_bytes(path)
+    except (FileNotFoundError, NotADirectoryError):
+        raise _refusal(f"there is no file {path}", named_at, _missing_file_hint(path, named_at)) from None
+    except OSError as error:
+        hint = "check its permissions, and close any program that has it open"
+        raise _refusal(f"cannot read {path}: {error.strerror or error}", named_at, hint) from None
+    except ValueError:
+        raise _refusal(f"{str(path)!r} cannot be a file's name", named_at, "check the name") from None
+    if too_large or len(data) > LARGEST_FILE:
+        message = f"{path} is larger than {LARGEST_FILE // 2**20} MB"
+        raise _refusal(message, named_at, "check that this is the file you meant")
+    return decode(data, str(path))
+
+
+def decode(data: bytes, name: str) -> str:
+    """Reads UTF-8, UTF-16, Shift_JIS or Windows-1252. `name` is how messages name the file."""
+    _refuse_other_formats(data, name)
+    # Old Windows programs end a file with Ctrl-Z, and joined files keep their marks in the middle.
+    text = _characters(data, name).replace("\ufeff", "").rstrip("\x1a")
+    text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    if control := _CONTROL.search(text):
+        line = text.count("\n", 0, control.start()) + 1
+        message = f"this is not a text file: line {line} has the control character U+{ord(control[0]):04X}"
+        raise _refusal(message, Cell(name), _SAVE_AS_UTF8)
+    return text
+
+
+def _first_bytes(path: Path) -> bytes:
+    data = bytearray()
+    with path.open("rb") as file:
+        while len(data) <= LARGEST_FILE and (block := file.read(2**20)):
+            data += block
+    return bytes(data)
+
+
+def _missing_file_hint(path: Path, named_at: Place | None) -> str:
+    try:
+        neighbours = [each.name for each in path.parent.iterdir() if each.is_file()]
+    except OSError:
+        return f"there is no folder {path.parent} either"
+    if match := closest(path.name, neighbours):
+        return f"did you mean {match}?"
+    return "a path is relative to the file that names it" if named_at else "check the name and the folder"
+
+
+def _refuse_other_formats(data: bytes, name: str) -> None:
+    if data.startswith(b"\xd0\xcf\x11\xe0"):
+        raise _refusal("this is an Excel workbook or another Office file, not text", Cell(name), _SAVE_AS_CSV)
+    if data.startswith(b"PK\x03\x04") and (b"xl/workbook" in data or b"opendocument.spreadsheet" in data):
+        raise _refusal("this is a spreadsheet workbook, not text", Cell(name), _SAVE_AS_CSV)
+    if data.startswith((b"PK\x03\x04", b"\x1f\x8b")):
+        raise _refusal("this is a compressed file, not text", Cell(name), "unpack it, and name the text file")
+
+
+def _characters(data: bytes, name: str) -> str:
+    marked = next((encoding for mark, encoding in _MARKS if data.startswith(mark)), None)
+    encoding = marked or _unmarked_utf16(data) or "UTF-8"
+    try:
+        return data.decode(encoding)
+    except UnicodeDecodeError as error:
+        line = data[: error.start].decode(encoding, "replace").count("\n") + 1
+    if marked or _is_mostly_utf8(data):
+        message = f"the file is {encoding} text, but line {line} is not"
+        raise _refusal(message, Cell(name), f"type that line again, and {_SAVE_AS_UTF8}")
+    if b"\0" in data:
+        raise _refusal("this is not a text file", Cell(name), _SAVE_AS_UTF8)
+    if (text := _in_code_page(data)) is None:
+        message = f"line {line} is not UTF-8, UTF-16, Shift_JIS or Windows-1252 text"
+        raise _refusal(message, Cell(name), _SAVE_AS_UTF8)
+    return text
+
+
+def _unmarked_utf16(data: bytes) -> str | None:
+    """Digits, commas and line ends have a zero byte each in UTF-16, always on the same side."""
+    first, second = data[:_SAMPLE:2].count(0), data[1:_SAMPLE:2].count(0)
+    if max(first, second) <= max(min(len(data), _SAMPLE) // 20, 2 * min(first, second)):
+        return None
+    return "UTF-16-BE" if first > second else "UTF-16-LE"
+
+
+def _is_mostly_utf8(data: bytes) -> bool:
+    """Read in a code page, UTF-8 with one bad byte would have every other name garbled."""
+    text = data.decode("utf-8", "replace")
+    bad = text.count("\ufffd")
+    good = len(text) - len(text.encode("ascii", "ignore")) - bad
+    return good > 2 * bad
+
+
+def _in_code_page(data: bytes) -> str | None:
+    """The less odd of the two readings, unless it is odd throughout.
+
+    charset-normalizer needs more text than the few names that a table or a spec has outside ASCII.
+    """
+    readings = []
+    for encoding, odd in (("cp932", _ODD_IN_JAPANESE), ("cp1252", _ODD_IN_WESTERN)):
+        try:
+            text = data.decode(encoding)
+        except UnicodeDecodeError:
+            continue
+        words = " ".join(set(re.split(r"[\s,;]", text[:_SAMPLE])))
+        foreign = len(words) - len(words.encode("ascii", "ignore"))
+        oddness = len(odd.findall(words)) / max(foreign, 1)
+        readings.append((oddness, encoding, text))
+    if not readings:
+        return None
+    oddness, encoding, text = min(readings, key=lambda reading: reading[0])
+    return None if encoding == "cp1252" and oddness > 0.4 else text
+
+
+def _refusal(message: str, place: Place | None, hint: str) -> InputError:
+    return InputError([Diagnostic(message, place, hint)])

@@ -1,0 +1,92 @@
+"""Reads a timetable's trains from a table, and writes a timetable or a plan as one."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+
+from railspec.formats.call_rows import COLUMNS, CallRows
+from railspec.formats.table import read_table, table_text
+from railspec.formats.train_rows import TrainReader
+from railspec.railway.clock import clock_time
+from railspec.railway.network import Network
+from railspec.railway.timetable import Timetable, Train
+from railspec.railway.tracks import has_four_tracks
+from railspec_dsl.diagnostics import Cell, Diagnostics, Place, name_key
+
+
+def read_timetable(
+    path: Path,
+    network: Network,
+    diagnostics: Diagnostics,
+    named_at: Place | None = None,
+    unread_words: frozenset[str] = frozenset(),
+) -> tuple[Train, ...]:
+    """The trains that have no error. `join_trains` then settles their turnbacks and first platforms."""
+    table = read_table(path, COLUMNS, diagnostics, named_at)
+    if table is None:
+        return ()
+    if not table.numbers:
+        diagnostics.error(
+            "the table has no trains", Cell(table.path), "add a row for each call of each train"
+        )
+        return ()
+    cells = CallRows(table, network, unread_words)
+    reader = TrainReader(cells, network, diagnostics)
+    trains = {key: reader.train(rows) for key, rows in cells.trains.items()}
+    table.report(diagnostics)
+    return tuple(_without_turnbacks_of_faulty(trains, cells))
+
+
+def service_names(path: Path) -> list[str]:
+    """The services that a table names, for `with_services`. Errors are left to `read_timetable`."""
+    return _names(path, "service")
+
+
+def train_names(path: Path) -> list[str]:
+    """The trains that a table names, those with errors too."""
+    return _names(path, "train")
+
+
+def timetable_csv(timetable: Timetable, network: Network) -> str:
+    """A row for each call. Estimated times stay empty, so that they are read back as estimates."""
+    width = len(COLUMNS) if has_four_tracks(network) else len(COLUMNS) - 1
+    rows = (row[:width] for train in timetable.trains for row in _rows(train, network))
+    return table_text([column.name for column in COLUMNS[:width]], rows)
+
+
+def _rows(train: Train, network: Network) -> Iterator[tuple[str, ...]]:
+    last = len(train.calls) - 1
+    for index, call in enumerate(train.calls):
+        timed = not call.estimated or index in (0, last)
+        yield (
+            train.name,
+            network.services[train.service].name,
+            network.stations[call.station].name,
+            clock_time(call.arrival) if timed and index > 0 else "",
+            clock_time(call.departure) if timed and index < last else "",
+            call.platform or "",
+            "stop" if call.stops else "pass",
+            (train.turns_into or "") if index == last else "",
+            call.track or "",
+        )
+
+
+def _names(path: Path, column: str) -> list[str]:
+    table = read_table(path, COLUMNS, Diagnostics())
+    return [name for name in dict.fromkeys(table.texts(column)) if name] if table else []
+
+
+def _without_turnbacks_of_faulty(trains: dict[str, Train | None], cells: CallRows) -> Iterator[Train]:
+    """A train that is left out must not cause errors in those that it shares a unit with."""
+    faulty = {key for key, train in trains.items() if train is None}
+    orphans = {name_key(cells.turns_into[row] or "") for key in faulty for row in cells.trains[key]}
+    for key, train in trains.items():
+        if train is None:
+            continue
+        if name_key(train.turns_into or "") in faulty:
+            train = replace(train, turns_into=None)
+        if key in orphans:
+            train = replace(train, calls=(train.calls[0]._replace(platform=None), *train.calls[1:]))
+        yield train
