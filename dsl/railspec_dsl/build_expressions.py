@@ -71,6 +71,11 @@ class ExpressionBuilder:
 
     implication = disjunction = conjunction = sum = product = expression
 
+    def conditional(self, phrase: Phrase) -> syntax.Conditional:
+        then, condition, otherwise = (part.value for part in phrase.parts[::2])
+        node = syntax.Conditional(phrase.span, condition, then, otherwise)
+        return self._measured(node, condition, then, otherwise)
+
     def comparison(self, phrase: Phrase) -> syntax.Expression:
         parts = phrase.parts
         links = [self._join(parts[at].value, parts[at - 1], parts[at + 1]) for at in range(1, len(parts), 2)]

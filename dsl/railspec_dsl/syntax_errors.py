@@ -44,7 +44,7 @@ EXAMPLES = {
     "waive": 'waive short_stops for R104 "the reason"',
 }
 _OPERATORS = {"+", "-", "*", "/", ".", "(", "==", "!=", "<", "<=", ">", ">=", "=>", "<=>"}
-_OPERATORS |= {"and", "or", "not", "in", "before"}
+_OPERATORS |= {"and", "or", "not", "in", "before", "if"}
 _DESCRIPTIONS = {"NAME": "a name", "WORD": "a word", "STRING": "text in quotes"}
 _CANNOT_FOLLOW = {
     "<=>": "put one of the two `<=>` in round brackets",
