@@ -1,0 +1,53 @@
+"""Puts names to what the checker found."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+
+from railspec.lower.check.checker import Breach, Findings
+from railspec.lower.check.shortfall import shortfall
+from railspec.lower.types import Type
+from railspec.lower.world.evaluator import Evaluator
+from railspec.lower.world.instances import statements_behind, subject_events
+from railspec.railway.results import Violation
+
+
+def violations(findings: Findings) -> tuple[Violation, ...]:
+    return tuple(each for breach in findings.breaches for each in _described(breach, findings.evaluator))
+
+
+def _described(breach: Breach, evaluator: Evaluator) -> Iterator[Violation]:
+    requirement, frame, world = breach.requirement, breach.instances, evaluator.world
+    events, runs, stations = world.tables[Type.EVENT], world.tables[Type.RUN], world.spec.network.stations
+    conditions = [condition for loop in requirement.loops for condition in loop.where]
+    cited = statements_behind([*conditions, requirement.condition], frame, evaluator).tolist()
+    amounts, in_seconds = (column.tolist() for column in shortfall(requirement.condition, frame, evaluator))
+    subjects = subject_events(requirement, frame, evaluator)
+    run = next((members for variable, members in frame.members.items() if variable.type is Type.RUN), None)
+
+    # A rule that treats `a, b` and `b, a` alike, or both events of a pass, is broken once.
+    seen = set()
+    for row in range(len(frame)):
+        own = [int(column[row]) for column in subjects]
+        times = [int(evaluator.windows.earliest[event]) for event in own]
+        key = (frozenset(zip(events["call"][own].tolist(), times, strict=True)), cited[row], amounts[row])
+        if key in seen:
+            continue
+        seen.add(key)
+        if run is not None:
+            place = f"{stations[runs['from'][run[row]]].name} -> {stations[runs['to'][run[row]]].name}"
+        else:
+            place = ", ".join(dict.fromkeys(stations[events["station"][event]].name for event in own))
+        yield Violation(
+            rule=requirement.rule.name,
+            description=requirement.rule.description,
+            source=requirement.span,
+            statement=world.statements[cited[row]] if cited[row] >= 0 else None,
+            trains=tuple(dict.fromkeys(world.timetable.trains[events["train"][event]].name for event in own)),
+            place=place or None,
+            time=max(times, default=None),
+            shortfall=round(amounts[row], 6) if 0 < amounts[row] < math.inf else None,
+            in_seconds=in_seconds[row],
+            standing=breach.standing,
+        )

@@ -1,0 +1,1 @@
+"""Grounds the rules into the constraint graph."""

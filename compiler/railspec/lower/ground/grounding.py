@@ -1,0 +1,132 @@
+"""Lowers a world's rules and objectives to a constraint graph."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from railspec.graph.arrays import Floats, Ints
+from railspec.graph.model import FIRST, RULE, SECOND, STATEMENT, Citation, Graph, Legend, Objective
+from railspec.graph.solution import Solution
+from railspec.lower import expressions as ex
+from railspec.lower.ground.amounts import Lean
+from railspec.lower.ground.conditions import Conditions
+from railspec.lower.ground.draft import Draft
+from railspec.lower.ground.legend import CallLabels, citation
+from railspec.lower.ground.linear import Linear
+from railspec.lower.ground.sites import Site
+from railspec.lower.spec import Requirement
+from railspec.lower.types import STATED, Type
+from railspec.lower.world import windows
+from railspec.lower.world.evaluator import Evaluator
+from railspec.lower.world.frames import Frame
+from railspec.lower.world.instances import (
+    broken_by_the_past,
+    costs,
+    open_instances,
+    statements_behind,
+    subject_events,
+)
+from railspec.lower.world.ties import Ties
+from railspec.lower.world.windows import Windows
+from railspec.lower.world.world import World
+
+
+@dataclass(frozen=True)
+class Grounded:
+    """A graph, and the way back from it.
+
+    `node` is the graph's event for each of the world's. `start` is the starting plan, or else the timetable.
+    """
+
+    world: World
+    graph: Graph
+    node: Ints
+    start: Solution
+
+    def plan(self, solution: Solution) -> Windows:
+        times, options = solution.times[self.node].astype(np.float64), self.graph.selections.options
+        taken = solution.holds(options.items).reshape(len(options), -1) if len(options) else np.zeros((0, 1))
+        return Windows(times, times, (1 << taken.argmax(axis=1))[self.world.tables[Type.CALL]["stay"]])
+
+
+def ground(
+    world: World,
+    reach: Floats | None = None,
+    start: Evaluator | None = None,
+    requirements: Sequence[Requirement] | None = None,
+    objectives: Sequence[ex.Expression] | None = None,
+    one_unit: bool = False,
+) -> Grounded:
+    """Leaves out the pairs that cannot break a rule while each event is within its `reach`.
+
+    `start` evaluates on a plan to carry into the graph. With `one_unit`, no instance mixes units.
+    """
+    possible = windows.of_any_filling(world) if world.completing else windows.of_any_plan(world)
+    within = possible.latest if reach is None else np.clip(reach, possible.earliest, possible.latest)
+    certain = Evaluator(world, possible, None, one_unit)
+    planned = Evaluator(world, windows.as_planned(world), Ties.as_planned(world), one_unit)
+    nearby = replace(certain, windows=replace(possible, latest=within))
+    grounder = _Grounder(Draft(certain, nearby, [planned] if start is None else [planned, start]))
+    for requirement in world.rules.requirements if requirements is None else requirements:
+        grounder.add(requirement)
+    return grounder.finished(world.scenario.objectives if objectives is None else objectives)
+
+
+class _Grounder:
+    def __init__(self, draft: Draft) -> None:
+        self._draft, self._conditions = draft, Conditions(draft)
+        self._rules: list[Citation] = []
+        self._penalties = [Linear(np.zeros(1))]
+
+    def add(self, requirement: Requirement) -> None:
+        draft, condition = self._draft, requirement.condition
+        # A rule about one member at a time is small, so it is always grounded whole.
+        in_pairs = sum(loop.variable.type not in STATED for loop in requirement.loops) > 1
+        frame = open_instances(requirement, draft.nearby if in_pairs else draft.certain)
+        if len(frame) and requirement.cost is None:
+            frame = frame.take(np.flatnonzero(~broken_by_the_past(requirement, frame, draft.world)))
+        if len(frame) == 0:
+            return
+        site = self._site(frame, citation(requirement.span, requirement.rule.name))
+        where = [each for loop in requirement.loops for each in loop.where]
+        site.origin[:, STATEMENT] = statements_behind([*where, condition], frame, draft.certain)
+        for column, events in zip((FIRST, SECOND), subject_events(requirement, frame, draft.certain), strict=False):
+            site.origin[:, column] = draft.world.tables[Type.EVENT]["call"][events]
+        if requirement.cost is None:
+            self._conditions.enforce(condition, site)
+        else:
+            broken = Linear.of_literals(self._conditions.literals(condition, site) ^ 1)
+            priced = broken.scaled(costs(requirement, frame, draft.certain))
+            self._penalties.append(priced.gathered(np.zeros(len(frame), np.int64), 1))
+
+    def finished(self, objectives: Sequence[ex.Expression]) -> Grounded:
+        draft, world = self._draft, self._draft.world
+        sites = [self._site(Frame.of(1), citation(each.span, "objective")) for each in objectives]
+        forms = [self._conditions.amounts.form(*each, Lean.OVER) for each in zip(objectives, sites, strict=True)]
+        forms[:1] = [Linear.total([*forms[:1], *self._penalties])]
+        draft.builder.selections = self._conditions.platforms.selections()
+        legend = Legend([*map(citation, world.statements), *self._rules], CallLabels(world))
+        graph = draft.builder.build([self._objective(form) for form in forms], legend)
+        for table in (graph.events, graph.choices, graph.arcs, graph.rows, graph.clauses):
+            table.origin[:, RULE] += len(world.statements) * (table.origin[:, RULE] >= 0)
+        np.minimum.at(graph.events.reach, draft.node, draft.nearby.windows.latest.astype(np.int64))
+        return Grounded(world, graph, draft.node, draft.last_example())
+
+    def _site(self, frame: Frame, rule: Citation) -> Site:
+        origin = np.full((len(frame), 4), -1, np.int32)
+        origin[:, RULE] = len(self._rules)
+        self._rules.append(rule)
+        return Site(frame, origin)
+
+    def _objective(self, form: Linear) -> Objective:
+        """The weight of a negated choice becomes a constant less that weight on the choice."""
+        builder, (_, literals, weights) = self._draft.builder, form.literals
+        negated = literals & 1 == 1
+        return Objective(
+            float(form.constant[0] + weights[negated].sum()),
+            np.bincount(form.events.item, form.events.weight, builder.event_count).astype(np.float64),
+            np.bincount(literals >> 1, np.where(negated, -weights, weights), builder.choice_count).astype(np.float64),
+        )

@@ -1,0 +1,1 @@
+"""From syntax trees to a typed spec: names, types and scopes."""

@@ -1,0 +1,93 @@
+"""Declarations of limits, and the statements that set them."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from railspec.lower import expressions as ex
+from railspec.lower.resolve.failure import Reported, both
+from railspec.lower.resolve.lets import Words
+from railspec.lower.resolve.scopes import scopes
+from railspec.lower.resolve.typer import Typer
+from railspec.lower.spec import Setting
+from railspec.lower.types import ANCHORS, COLLECTIONS, Type
+from railspec_dsl import syntax
+from railspec_dsl.diagnostics import closest, name_key
+
+_VALUE_TYPES = (Type.DURATION, Type.NUMBER, Type.DISTANCE)
+_SUBJECTS = ("calls", "runs", "stays", "trains", "events")
+
+
+def declared_limit(node: syntax.Limit, typer: Typer, words: Words) -> ex.Limit:
+    names = typer.names
+    if name_key(node.collection.text) not in _SUBJECTS:
+        names.fail_unknown(node.collection, "collection with limits", _SUBJECTS)
+    kind = COLLECTIONS[name_key(node.collection.text)]
+    if node.type is not None and name_key(node.type.text) not in _VALUE_TYPES:
+        names.fail_unknown(node.type, "type of limit", map(str, _VALUE_TYPES))
+    if node.event is not None and kind is Type.EVENT:
+        names.fail("an event is its own subject", node.event.span, f"leave out `at {node.event.text}`")
+    if node.event is not None and name_key(node.event.text) not in ("arr", "dep"):
+        names.fail_unknown(node.event, "event", ("arr", "dep"))
+    limit = ex.Limit(
+        name=_joined(node.words),
+        operator=node.operator,
+        type=Type(name_key(node.type.text)) if node.type else Type.TRUTH,
+        subject=ex.Variable(kind, node.collection.span, "subject"),
+        event=name_key(node.event.text) if node.event else ANCHORS[kind],
+        default=None,
+        span=node.span,
+    )
+    return replace(limit, default=_value(node.default, limit, typer, words)) if node.default else limit
+
+
+def settings(node: syntax.Setting, typer: Typer, words: Words, in_scenario: bool) -> list[Setting]:
+    limit = _limit_named(node, typer)
+    for qualifier in node.qualifiers:
+        if isinstance(qualifier, syntax.Between) and limit.subject.type is not Type.RUN:
+            hint = f"write `at {qualifier.start.span.text}, {qualifier.end.span.text}` to name stations"
+            typer.names.fail(f"`{limit.name}` has no run, so `between` cannot narrow it", qualifier.span, hint)
+    switched_on = ex.Constant(Type.TRUTH, node.span, True)
+    value, narrowed = both(
+        lambda: switched_on if node.value is None else _value(node.value, limit, typer, words),
+        lambda: scopes(node.qualifiers, typer, words),
+    )
+    return [Setting(limit, value, scope, node.span, in_scenario) for scope in narrowed]
+
+
+def _joined(words: Sequence[syntax.Name]) -> str:
+    return " ".join(name_key(word.text) for word in words)
+
+
+def _limit_named(node: syntax.Setting, typer: Typer) -> ex.Limit:
+    name, span = _joined(node.words), node.words[0].span.to(node.words[-1].span)
+    limit = typer.limits.get(name)
+    if limit is None:
+        if set(name.split()) <= typer.names.unread_words:
+            raise Reported
+        longer = [f"`{each}`" for each in typer.limits if each.startswith(f"{name} ")]
+        what = "limit" if node.operator else "statement"
+        if longer:
+            typer.names.fail(f"no {what} `{name}`", span, f"write {' or '.join(longer)}")
+        if guess := closest(name, [*typer.limits, "trust timetable"]):
+            typer.names.fail(f"no {what} `{name}`; did you mean `{guess}`?", span)
+        typer.names.fail(f"no {what} `{name}`", span, f"the limits are {', '.join(typer.limits)}")
+    if node.operator != limit.operator:
+        example = {Type.DURATION: "90s", Type.NUMBER: "2", Type.DISTANCE: "2km"}.get(limit.type)
+        value = node.value.span.text if node.value else example
+        form = f"{name} {limit.operator} {value}" if limit.operator else name
+        what = {">=": "a least value", "<=": "a greatest value", "=": "a value", None: "no value"}[limit.operator]
+        typer.names.fail(f"`{name}` takes {what}", node.span, f"write `{form}`")
+    return limit
+
+
+def _value(node: syntax.Expression, limit: ex.Limit, typer: Typer, words: Words) -> ex.Expression:
+    if limit.subject.type is not Type.EVENT:
+        words = words.with_word("planned", ex.Field(Type.DURATION, node.span, limit.subject, "planned duration"))
+    value = typer.of_type(node, words, limit.type)
+    for part in value.walk():
+        if part.decided or isinstance(part, ex.LimitValue | ex.LimitGiven | ex.NamedTrain | ex.Fold):
+            hint = "write a literal, or arithmetic on literals and `planned`"
+            typer.names.fail("a limit's value must be fixed before solving", part.span, hint)
+    return value

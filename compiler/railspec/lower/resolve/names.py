@@ -1,0 +1,96 @@
+"""The names that a railway declares, and what to say when one is not among them."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import NoReturn
+
+from railspec.lower.resolve.failure import Reported, both
+from railspec.lower.types import TRACK_NAMES, Type
+from railspec.railway.network import DIRECTIONS, Network
+from railspec.railway.timetable import Timetable
+from railspec_dsl import syntax
+from railspec_dsl.diagnostics import Diagnostics, Span, closest, name_key
+from railspec_dsl.lexer import written_name
+
+_MOST_LISTED = 8
+
+
+class Names:
+    """Finds things by name. It knows none until `declare` gives it the railway."""
+
+    def __init__(self, diagnostics: Diagnostics, unread_words: frozenset[str]) -> None:
+        self.diagnostics = diagnostics
+        self.unread_words = unread_words
+        self.declare(Network((), (), (), ()), Timetable(()))
+
+    def declare(self, network: Network, timetable: Timetable, trains_complete: bool = True) -> None:
+        """If a table had errors, a train that seems unknown may only be one of its bad rows."""
+        self.network, self.timetable, self._trains_complete = network, timetable, trains_complete
+        platforms = {name_key(name): name for each in network.stations for name in each.all_platforms}
+        self._spellings = {
+            Type.STATION: [station.name for station in network.stations],
+            Type.SERVICE: [service.name for service in network.services],
+            Type.TRAIN: [train.name for train in timetable.trains],
+            Type.DIRECTION: list(DIRECTIONS),
+            Type.TRACK: list(TRACK_NAMES),
+            Type.PLATFORM: list(platforms.values()),
+        }
+        self.positions = {
+            kind: {name_key(name): position for position, name in enumerate(names)}
+            for kind, names in self._spellings.items()
+        }
+
+    def fail(self, message: str, span: Span, hint: str | None = None) -> NoReturn:
+        self.diagnostics.error(message, span, hint)
+        raise Reported
+
+    def kinds_of(self, name: str) -> list[Type]:
+        return [kind for kind, positions in self.positions.items() if name_key(name) in positions]
+
+    def spellings(self, *kinds: Type) -> list[str]:
+        return [name for kind in kinds or self._spellings for name in self._spellings[kind]]
+
+    def find(self, name: syntax.Name, kind: Type) -> int:
+        position = self.positions[kind].get(name_key(name.text))
+        if position is None:
+            self.fail_unknown(name, str(kind), self._spellings[kind], may_be_train=kind is Type.TRAIN)
+        return position
+
+    def fail_unknown(
+        self, name: syntax.Name, what: str, known: Iterable[str], may_be_train: bool = False
+    ) -> NoReturn:
+        if name_key(name.text) in self.unread_words or (may_be_train and not self._trains_complete):
+            raise Reported
+        candidates = list(known)
+        message = f"no {what} {written_name(name.text)}"
+        if (guess := closest(name.text, candidates)) is not None:
+            self.fail(f"{message}; did you mean {written_name(guess)}?", name.span)
+        if kinds := self.kinds_of(name.text):
+            self.fail(message, name.span, f"{written_name(name.text)} is {kinds[0].described}")
+        listed = ", ".join(written_name(each) for each in candidates[:_MOST_LISTED])
+        more = ", …" if len(candidates) > _MOST_LISTED else ""
+        self.fail(message, name.span, f"write one of {listed}{more}" if candidates else "none is declared")
+
+    def way(self, start: syntax.Name, end: syntax.Name) -> tuple[int, ...]:
+        """The stations from one to the other."""
+        first, last = both(lambda: self.find(start, Type.STATION), lambda: self.find(end, Type.STATION))
+        if first == last:
+            self.fail("a stretch needs two different stations", end.span, "name the station at its other end")
+        way = self.network.way(first, last)
+        if way is None:
+            self.fail(f"no line joins {start.text} and {end.text}", start.span.to(end.span))
+        return way
+
+    def calls_at(self, timetable: Timetable, train: str, station: int, span: Span) -> list[int]:
+        """The positions of a train's calls at a station. It has at least one."""
+        position = timetable.train_named(train)
+        assert position is not None
+        calls = timetable.trains[position].calls
+        found = [number for number, call in enumerate(calls) if call.station == station]
+        if not found:
+            if not self._trains_complete:
+                raise Reported
+            names = [self.network.stations[each].name for each in (station, calls[0].station, calls[-1].station)]
+            self.fail(f"{train} does not come to {names[0]}", span, f"it runs from {names[1]} to {names[2]}")
+        return found

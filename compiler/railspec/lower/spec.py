@@ -1,0 +1,166 @@
+"""A spec with every name resolved and every expression typed."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+
+from railspec.lower.expressions import Expression, Limit, Loop, Variable
+from railspec.lower.types import Type
+from railspec.railway.network import Network
+from railspec.railway.results import Incident
+from railspec.railway.timetable import Timetable
+from railspec_dsl.diagnostics import Diagnostic, Span
+
+
+@dataclass(frozen=True)
+class Scope:
+    """The qualifiers of a statement. None stands for a kind of qualifier that it does not have.
+
+    `trains` are names, since a scenario's cuts change the trains' positions.
+    """
+
+    stations: frozenset[int] | None = None
+    sections: frozenset[int] | None = None
+    services: frozenset[int] | None = None
+    trains: frozenset[str] | None = None
+    during: tuple[int, int] | None = None
+
+
+@dataclass(frozen=True)
+class Setting:
+    limit: Limit
+    value: Expression
+    scope: Scope
+    span: Span
+    in_scenario: bool
+
+
+@dataclass(frozen=True, eq=False)
+class Rule:
+    """A `structural` rule is part of what a plan is."""
+
+    name: str
+    description: str | None
+    span: Span
+    structural: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Requirement:
+    """One `require`, or with a cost one `prefer`, for each instance of its loops.
+
+    `subjects` are the variables of the rule's own `for`. With no loops, `only_if` still filters its one instance.
+    """
+
+    rule: Rule
+    loops: tuple[Loop, ...]
+    subjects: tuple[Variable, ...]
+    only_if: tuple[Expression, ...]
+    condition: Expression
+    cost: Expression | None
+    span: Span
+
+
+@dataclass(frozen=True)
+class Waiver:
+    rule: Rule
+    scope: Scope
+    span: Span
+
+
+@dataclass(frozen=True)
+class Transfer:
+    """Each side is a scope with one train or one service."""
+
+    feeder: Scope
+    onward: Scope
+    station: int
+    wait: int | None
+    span: Span
+
+
+@dataclass(frozen=True)
+class RuleBook:
+    settings: tuple[Setting, ...] = ()
+    requirements: tuple[Requirement, ...] = ()
+    waivers: tuple[Waiver, ...] = ()
+    transfers: tuple[Transfer, ...] = ()
+
+    def __add__(self, other: RuleBook) -> RuleBook:
+        return RuleBook(
+            self.settings + other.settings,
+            self.requirements + other.requirements,
+            self.waivers + other.waivers,
+            self.transfers + other.transfers,
+        )
+
+
+@dataclass(frozen=True)
+class Fact:
+    """A member of `blocks`, `slowings`, `single_workings` or `closures`, with its fields."""
+
+    kind: Type
+    fields: Mapping[str, int]
+    span: Span
+
+
+@dataclass(frozen=True)
+class Delay:
+    """`call` is a position among the calls that the train has in the timetable."""
+
+    train: str
+    call: int
+    by: int
+    span: Span
+
+
+@dataclass(frozen=True)
+class Cancel:
+    train: str
+
+
+@dataclass(frozen=True)
+class Turn:
+    """The calls are positions in the trains as the cuts before this one leave them."""
+
+    arriving: str
+    arriving_call: int
+    departing: str
+    departing_call: int
+
+
+@dataclass(frozen=True)
+class Scenario:
+    """With `within`, the second objective may make no event later than that after the first one's plan."""
+
+    name: str | None
+    objectives: tuple[Expression, ...]
+    within: int | None = None
+    now: int | None = None
+    rules: RuleBook = RuleBook()
+    delays: tuple[Delay, ...] = ()
+    facts: tuple[Fact, ...] = ()
+    cuts: tuple[Cancel | Turn, ...] = ()
+    incidents: tuple[Incident, ...] = ()
+
+
+@dataclass(frozen=True)
+class Spec:
+    """A railway and its rules. `undisrupted` is the scenario of a spec that has none.
+
+    `platform_names` numbers the platforms' names, in the form in which they are compared.
+    `inputs` are the files that it was read from.
+    """
+
+    network: Network
+    timetable: Timetable
+    rules: RuleBook
+    limits: Mapping[str, Limit]
+    trust_timetable: bool
+    scenarios: Mapping[str, Scenario]
+    undisrupted: Scenario
+    platform_names: Mapping[str, int]
+    diagnostics: tuple[Diagnostic, ...] = ()
+    inputs: tuple[Path, ...] = ()

@@ -1,0 +1,104 @@
+"""Builds the world of a scenario."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from railspec.graph.arrays import Ints, spread, starts_of
+from railspec.lower.spec import Cancel, Scenario, Spec
+from railspec.lower.types import FIELDS, STATED, Type
+from railspec.lower.world.members import member_tables
+from railspec.lower.world.platforms import Platforms
+from railspec.lower.world.ties import combined
+from railspec.lower.world.transfers import planned_transfers
+from railspec.lower.world.windows import planned_platforms, usable_platforms
+from railspec.lower.world.world import Trust, World
+from railspec.railway import cuts
+from railspec.railway.timetable import Timetable
+
+
+def build_world(spec: Spec, scenario: Scenario, trust: Trust | None = None, completing: bool = False) -> World:
+    """Nothing in it has happened yet: see `World.begin_at`."""
+    timetable, identity = _after_cuts(spec.timetable, scenario)
+    world = _world(spec, scenario, timetable, identity)
+    world.trust = trust or Trust()
+    if scenario.cuts:
+        _replace_unusable_platforms(world)
+    uncut = world
+    if scenario.cuts and world.rules.transfers:
+        uncut = _world(spec, scenario, spec.timetable, np.arange(_first_calls(spec.timetable)[-1]))
+    _add_statements(world, uncut)
+    if completing:
+        world.completing, world.limit_tables = True, {}
+        for table in world.tables.values():
+            if "planned duration" in table:
+                table["planned duration"] = np.zeros_like(table["planned duration"])
+    return world
+
+
+def _first_calls(timetable: Timetable) -> Ints:
+    return starts_of(np.array([len(train.calls) for train in timetable.trains], np.int64))
+
+
+def _after_cuts(timetable: Timetable, scenario: Scenario) -> tuple[Timetable, Ints]:
+    """What is left, and where each of its calls stands in the whole timetable."""
+    first_call = dict(zip((train.name for train in timetable.trains), _first_calls(timetable).tolist(), strict=False))
+    for cut in scenario.cuts:
+        names = [train.name for train in timetable.trains]
+        if isinstance(cut, Cancel):
+            timetable = cuts.cancel(timetable, names.index(cut.train))
+        else:
+            arriving, departing = names.index(cut.arriving), names.index(cut.departing)
+            timetable = cuts.turn(timetable, arriving, cut.arriving_call, departing, cut.departing_call)
+            first_call[cut.departing] += cut.departing_call
+    firsts = np.array([first_call[train.name] for train in timetable.trains], np.int64)
+    return timetable, spread(firsts, np.diff(_first_calls(timetable)))[1]
+
+
+def _world(spec: Spec, scenario: Scenario, timetable: Timetable, identity: Ints) -> World:
+    tables = member_tables(spec.network, timetable, identity)
+    platforms = Platforms(spec.network, spec.platform_names)
+    tables[Type.CALL]["planned platform"] = platforms.names_in(timetable, tables[Type.CALL], tables[Type.STAY])
+    world = World(spec, scenario, timetable, spec.rules + scenario.rules, platforms, tables)
+    world.begin_at(0, tables[Type.EVENT]["planned"])
+    return world
+
+
+def _replace_unusable_platforms(world: World) -> None:
+    """A train that has lost its turnback may be planned on a platform that only the arriving train could use."""
+    calls, usable = world.tables[Type.CALL], usable_platforms(world)
+    for call in np.flatnonzero(planned_platforms(world) & usable == 0).tolist():
+        first_slot = int(usable[call] & -usable[call]).bit_length() - 1
+        calls["planned platform"][call] = (world.platforms.slots[calls["station"][call]] == first_slot).argmax()
+
+
+def _add_statements(world: World, uncut: World) -> None:
+    """A statement about a call that the cuts remove no longer applies."""
+    calls, scenario = world.tables[Type.CALL], world.scenario
+    first_calls = _first_calls(world.spec.timetable)
+    position = np.full(first_calls[-1], -1, np.int64)
+    position[calls["identity"]] = np.arange(len(calls["identity"]))
+    rows: dict[Type, list[Mapping[str, int]]] = {kind: [] for kind in STATED}
+
+    for fact in scenario.facts:
+        rows[fact.kind].append({**fact.fields, "statement": world.cite(fact.span), "identity": len(world.statements)})
+    for delay in scenario.delays:
+        call = position[first_calls[world.spec.timetable.train_named(delay.train)] + delay.call]
+        if call >= 0 and not calls["last"][call]:
+            cited = world.cite(delay.span)
+            rows[Type.DELAY].append({"dep": calls["dep"][call], "by": delay.by, "statement": cited, "identity": cited})
+    for transfer, *pair in planned_transfers(uncut, world.rules.transfers):
+        arriving, leaving = position[pair]
+        if min(arriving, leaving) >= 0 and not calls["first"][arriving] and not calls["last"][leaving]:
+            row = {"arr": calls["arr"][arriving], "dep": calls["dep"][leaving], "station": transfer.station}
+            row |= {"wait": transfer.wait or 0, "wait_limited": transfer.wait is not None}
+            identity = combined(np.array(pair[:1]), np.array(pair[1:]))[0]
+            rows[Type.TRANSFER].append({**row, "statement": world.cite(transfer.span), "identity": identity})
+    for kind, own in rows.items():
+        world.tables[kind] = _columns(own, [*FIELDS[kind], "statement", "identity"])
+
+
+def _columns(rows: Sequence[Mapping[str, int]], names: Sequence[str]) -> dict[str, Ints]:
+    return {name: np.array([row[name] for row in rows], np.int64) for name in names}

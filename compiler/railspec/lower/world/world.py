@@ -1,0 +1,89 @@
+"""Everything that is known before solving, in one scenario."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from railspec.graph.arrays import Bools, Floats, Ints
+from railspec.lower.expressions import Expression, Limit
+from railspec.lower.spec import Requirement, RuleBook, Scenario, Spec
+from railspec.lower.types import ANCHORS, Type
+from railspec.lower.world.members import Column
+from railspec.lower.world.platforms import Platforms
+from railspec.railway.timetable import Timetable
+from railspec_dsl.diagnostics import Span
+
+
+class LimitTable(NamedTuple):
+    """For each member: the value in force, and the statement that won, or -1."""
+
+    value: Floats
+    statement: Ints
+    from_scenario: Bools
+
+
+class Loosening(NamedTuple):
+    """What `trust timetable` adds to one use of a limit, in the instances with these sorted keys."""
+
+    use: Expression
+    keys: Ints
+    amounts: Floats
+
+
+@dataclass(frozen=True)
+class Trust:
+    """What the timetable settles for every scenario.
+
+    `reversed_ties` are the keys of tied pairs that it keeps the rules with only in the unusual order.
+    """
+
+    loosenings: dict[Requirement, list[Loosening]] = field(default_factory=dict)
+    reversed_ties: Ints = field(default_factory=lambda: np.zeros(0, np.int64))
+
+
+@dataclass(eq=False)
+class World:
+    """`timetable` is what the scenario's cuts leave. Tables cite `statements` by position.
+
+    While `completing` a timetable, the plan is the timetable: nothing is late and `planned` limits are 0.
+    `find_alone` runs each unit by itself. It is called only if a rule asks for `.alone`.
+    """
+
+    spec: Spec
+    scenario: Scenario
+    timetable: Timetable
+    rules: RuleBook
+    platforms: Platforms
+    tables: dict[Type, dict[str, Column]]
+    trust: Trust = field(default_factory=Trust)
+    now: int = 0
+    completing: bool = False
+    find_alone: Callable[[], Ints] | None = None
+    statements: list[Span] = field(default_factory=list)
+    limit_tables: dict[Limit, LimitTable] = field(default_factory=dict)
+
+    def count(self, kind: Type) -> int:
+        return len(self.tables[kind]["identity"])
+
+    def column(self, kind: Type, name: str) -> Column:
+        table = self.tables[kind]
+        if name == "alone" and name not in table:
+            table[name] = self.find_alone() if self.find_alone else table["planned"]
+        return table[name]
+
+    def anchors(self, kind: Type) -> Ints:
+        """The event that stands for each member."""
+        return self.tables[kind][ANCHORS[kind]]
+
+    def cite(self, statement: Span) -> int:
+        self.statements.append(statement)
+        return len(self.statements) - 1
+
+    def begin_at(self, now: int, history: Ints) -> None:
+        """Events that `history` puts before `now` have happened."""
+        self.now = now
+        self.tables[Type.EVENT] |= {"past": history < now, "happened": history}
