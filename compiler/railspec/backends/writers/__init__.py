@@ -1,0 +1,1 @@
+"""Writes a constraint graph as LP, MPS, YAML or DOT text."""
