@@ -132,12 +132,20 @@ class Turn:
 
 
 @dataclass(frozen=True)
+class Within:
+    """No event may be more than the `margin` later than in the plan that minimises this `objective`."""
+
+    objective: Expression
+    margin: int
+
+
+@dataclass(frozen=True)
 class Scenario:
-    """With `within`, the second objective may make no event later than that after the first one's plan."""
+    """`objectives` are ranked. With no `now`, nothing has happened yet."""
 
     name: str | None
     objectives: tuple[Expression, ...]
-    within: int | None = None
+    within: Within | None = None
     now: int | None = None
     rules: RuleBook = RuleBook()
     delays: tuple[Delay, ...] = ()

@@ -13,7 +13,7 @@ from railspec.lower.resolve.disruptions import Disruptions
 from railspec.lower.resolve.failure import Reported, every, those_resolved
 from railspec.lower.resolve.lets import Words
 from railspec.lower.resolve.typer import Typer
-from railspec.lower.spec import RuleBook, Scenario
+from railspec.lower.spec import RuleBook, Scenario, Within
 from railspec.lower.types import Type
 from railspec_dsl import syntax
 
@@ -39,7 +39,9 @@ def scenario(node: syntax.Scenario, default: Scenario, rules: RuleBook, typer: T
     with suppress(Reported):
         if goal := _only(node.body, syntax.Minimize, "minimize", typer):
             objectives = every(lambda each: _objective(each, typer, words), goal.objectives)
-            within = None if goal.within is None else seconds(goal.within, Type.DURATION, typer, words)
+            within = None
+            if goal.within is not None:
+                within = Within(objectives.pop(0), seconds(goal.within, Type.DURATION, typer, words))
             result = replace(result, objectives=tuple(objectives), within=within)
     return result
 

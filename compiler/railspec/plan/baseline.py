@@ -1,0 +1,69 @@
+"""The run with nothing done, and each unit's run by itself."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from railspec.graph.arrays import Floats, Ints
+from railspec.graph.model import CLOCK, ChoiceKind
+from railspec.graph.tables import some_arcs
+from railspec.lower import expressions as ex
+from railspec.lower.ground.grounding import Grounded, ground
+from railspec.lower.spec import Requirement
+from railspec.lower.types import Type
+from railspec.lower.world import windows
+from railspec.lower.world.windows import Windows
+from railspec.lower.world.world import World
+from railspec.plan.reach import reach_around
+from railspec.simulate.nothing_done import run_with_nothing_done
+
+
+@dataclass(frozen=True)
+class Baseline:
+    """The run may break rules. `plan` is None if keeping the planned orders deadlocks."""
+
+    plan: Windows | None
+    reach: Floats
+
+
+def nothing_done(world: World) -> Baseline:
+    reach = reach_around(world, windows.of_any_plan(world).earliest)
+    while True:
+        grounded = ground(world, reach, objectives=())
+        solution = run_with_nothing_done(grounded.graph).solution
+        if solution is None:
+            return Baseline(None, reach)
+        plan = grounded.plan(solution)
+        within = (plan.earliest <= reach).all()
+        reach = np.maximum(reach, reach_around(world, plan.earliest))
+        if within:
+            return Baseline(plan, reach)
+
+
+def times_alone(world: World) -> Ints:
+    """Each event's earliest time if no other unit were running."""
+    own_rules = [each for each in world.rules.requirements if each.cost is None and not _needs_others(each)]
+    grounded = ground(world, requirements=own_rules, objectives=(), one_unit=True)
+    graph = grounded.graph
+    # With the line to itself, a train takes whichever platform is open.
+    kinds = np.where(graph.choices.kind == ChoiceKind.PLATFORM, ChoiceKind.ALTERNATIVE, graph.choices.kind)
+    graph = replace(graph, arcs=some_arcs(graph.arcs, _within_units(grounded)), choices=replace(graph.choices, kind=kinds))
+    solution = run_with_nothing_done(graph).solution
+    return (graph.events.earliest if solution is None else solution.times)[grounded.node]
+
+
+def _needs_others(requirement: Requirement) -> bool:
+    expressions = [requirement.condition, *requirement.only_if]
+    expressions += [each for loop in requirement.loops for each in (loop.variable, *loop.where)]
+    parts = [part for each in expressions for part in each.walk()]
+    return any(part.type is Type.TRANSFER or (isinstance(part, ex.Field) and part.name == "alone") for part in parts)
+
+
+def _within_units(grounded: Grounded) -> Ints:
+    """The arcs that do not tie one unit to another, as a rule that names two trains would."""
+    arcs, unit = grounded.graph.arcs, np.full(len(grounded.graph.events), -1)
+    unit[grounded.node], unit[CLOCK] = grounded.world.tables[Type.EVENT]["unit"], -1
+    tail, head = unit[arcs.tail], unit[arcs.head]
+    return np.flatnonzero((tail == head) | (tail < 0) | (head < 0))

@@ -1,0 +1,99 @@
+"""Reads a spec with its tables, and reports every error in them at once."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from railspec.formats.spec_files import beside, read_spec_files
+from railspec.formats.timetable_table import read_timetable, service_names
+from railspec.lower.resolve.resolver import Resolver
+from railspec.lower.spec import Spec
+from railspec.railway.joining import join_trains
+from railspec.railway.lines import build_network
+from railspec.railway.network import Network
+from railspec.railway.patterns import pattern_service_names, pattern_trains
+from railspec.railway.services import with_services
+from railspec.railway.timetable import Train
+from railspec_dsl import syntax
+from railspec_dsl.diagnostics import Cell, Diagnostic, Diagnostics, InputError, Source, Span, name_key
+from railspec_dsl.parser import parse_expression
+
+SPEC_IN_A_FOLDER = "line.rail"
+
+
+def load_spec(path: Path, overrides: Mapping[str, str]) -> Spec:
+    """`overrides` are new values, as text, for the spec's `let`s."""
+    path = path / SPEC_IN_A_FOLDER if (path / SPEC_IN_A_FOLDER).is_file() else path
+    diagnostics = Diagnostics()
+    sources = read_spec_files(path, diagnostics)
+    statements = [statement for file in sources.files for statement in file.statements]
+    values = {name: parse_expression(Source(f"--set {name}", text), diagnostics) for name, text in overrides.items()}
+    resolver = Resolver(sources.library, sources.files, {k: v for k, v in values.items() if v}, diagnostics)
+    unread = resolver.unread_words
+
+    lines = [each for each in statements if isinstance(each, syntax.Line)]
+    tables = _timetables(statements, diagnostics)
+    patterns = [each for each in statements if isinstance(each, syntax.Pattern)]
+    if not lines:
+        if not diagnostics.errors:
+            hint = "begin with `line Name { station A at 0km; station B at 2km }`, or name a file that uses this one"
+            diagnostics.error("the spec has no line", Cell(str(path)), hint)
+        raise InputError(_in_order(diagnostics.errors))
+    network = build_network(lines, resolver.constant, diagnostics, unread)
+    if not network.services:
+        named = [name for table in tables for name in service_names(beside(table))]
+        network = with_services(network, named + [name for each in patterns for name in pattern_service_names(each)])
+
+    errors_before = len(diagnostics.errors)
+    trains: list[Train] = []
+    for table in tables:
+        trains += read_timetable(beside(table), network, diagnostics, table.span, unread)
+    for pattern in patterns:
+        trains += pattern_trains(pattern, network, resolver.constant, diagnostics, unread)
+    timetable = join_trains(trains, network, diagnostics, unread)
+    complete = len(diagnostics.errors) == errors_before and not unread & {"timetable", "pattern"}
+    if not trains and not diagnostics.errors:
+        hint = "add rows to its table" if tables else 'add `timetable from "timetable.csv"`, or a `pattern`'
+        diagnostics.error("the spec has no trains", tables[0].span if tables else Cell(str(path)), hint)
+
+    spec = resolver.spec(network, timetable, complete and bool(trains))
+    if diagnostics.errors:
+        raise InputError(_in_order(diagnostics.errors))
+    _note_passing_loops(lines, network, diagnostics)
+    return replace(spec, diagnostics=diagnostics.found, inputs=(*sources.paths, *map(beside, tables)))
+
+
+def _timetables(statements: Sequence[syntax.Statement], diagnostics: Diagnostics) -> list[syntax.Name]:
+    paths = []
+    for statement in statements:
+        if isinstance(statement, syntax.TableFrom) and name_key(statement.table.text) == "timetable":
+            paths.append(statement.path)
+        elif isinstance(statement, syntax.TableFrom):
+            hint = f"write `timetable from {statement.path.span.text}`"
+            diagnostics.error(f"no table called {statement.table.text}", statement.table.span, hint)
+    return paths
+
+
+def _in_order(errors: Sequence[Diagnostic]) -> list[Diagnostic]:
+    """By file, in the order of each file's first error, and then from top to bottom."""
+    files = list(dict.fromkeys(each.place and each.place.path for each in errors))
+
+    def position(error: Diagnostic) -> tuple[int, int]:
+        place = error.place
+        row = place.start if isinstance(place, Span) else place.row if place else None
+        return files.index(place and place.path), row or 0
+
+    return sorted(errors, key=position)
+
+
+def _note_passing_loops(lines: Sequence[syntax.Line], network: Network, diagnostics: Diagnostics) -> None:
+    on_single = {end for each in network.sections if each.layout == "single" for end in (each.start, each.end)}
+    on_single -= {end for each in network.sections if each.layout != "single" for end in (each.start, each.end)}
+    for statement in (each for line in lines for each in line.body if isinstance(each, syntax.Station)):
+        station = network.station_named(statement.name.text)
+        if station in on_single and not network.stations[station].all_platforms:
+            on_single.remove(station)
+            message = f"{statement.name.text} has one track each way, so it is a passing loop"
+            diagnostics.note(message, statement.name.span, "if trains cannot cross there, add `platforms 1`")

@@ -1,0 +1,59 @@
+"""Sets a scenario up: what is left of the timetable, and what has already happened."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from railspec.graph.arrays import Ints
+from railspec.lower.spec import Scenario, Spec
+from railspec.lower.types import Type
+from railspec.lower.world.build import build_world
+from railspec.lower.world.world import World
+from railspec.plan.timetabling import Railway
+from railspec_dsl.diagnostics import Diagnostic, InputError, closest, name_key
+
+
+def scenario_named(spec: Spec, name: str | None) -> Scenario:
+    """With no name, the spec's only scenario, or the timetable itself if it has none."""
+    by_key = {name_key(each): scenario for each, scenario in spec.scenarios.items()}
+    if name is None and len(by_key) <= 1:
+        return next(iter(by_key.values()), spec.undisrupted)
+    if name is not None and name_key(name) in by_key:
+        return by_key[name_key(name)]
+    listed = f"write --scenario and one of {', '.join(spec.scenarios)}" if by_key else "the spec has none"
+    if name is None:
+        raise InputError([Diagnostic(f"the spec has {len(by_key)} scenarios", None, listed)])
+    guess = closest(name, spec.scenarios)
+    raise InputError([Diagnostic(f"no scenario {name}", None, f"did you mean {guess}?" if guess else listed)])
+
+
+def world_of(railway: Railway, scenario: Scenario) -> World:
+    world = _before_anything_happened(railway, scenario)
+    if scenario.now is not None:
+        begun = any(incident.start < scenario.now for incident in scenario.incidents)
+        planned = world.tables[Type.EVENT]["planned"]
+        world.begin_at(scenario.now, _history(railway, scenario) if begun else planned)
+    return world
+
+
+def _before_anything_happened(railway: Railway, scenario: Scenario) -> World:
+    world = build_world(railway.spec, scenario, railway.trust)
+    if scenario.incidents:
+        world.find_alone = lambda: _alone(world)
+    return world
+
+
+# A plain `check` needs neither of these runs, so the simulator is imported only for them.
+def _alone(world: World) -> Ints:
+    from railspec.plan.baseline import times_alone
+
+    return times_alone(world)
+
+
+def _history(railway: Railway, scenario: Scenario) -> Ints:
+    """The run with nothing done. If that deadlocks, each unit is taken to have run by itself."""
+    from railspec.plan.baseline import nothing_done
+
+    world = _before_anything_happened(railway, scenario)
+    plan = nothing_done(world).plan
+    return _alone(world) if plan is None else plan.earliest.astype(np.int64)
