@@ -48,7 +48,9 @@ class Figure(NamedTuple):
 
 def report_html(result: Result) -> str:
     found, late = decisions(result), late_trains(result)
-    data = diagram_data(result, found)
+    data, grouped = diagram_data(result, found), findings(result.violations)
+    warnings = sum(each.severity == "warning" for each in result.diagnostics)
+    warnings += sum(each.severity == "warning" for each in grouped)
     return _template().render(
         result=result,
         title=_title(result),
@@ -56,7 +58,9 @@ def report_html(result: Result) -> str:
         figures=_objective_figures(result) + _delay_figures(result, late),
         decisions=found,
         late=late,
-        findings=findings(result.violations),
+        findings=grouped,
+        warnings=counted(warnings, "warning") if warnings else "",
+        any_hold=any(decision.kind == "hold" for decision in found),
         colours=service_colours(result),
         any_cancelled=len(data["trains"]) > len(result.planned.trains),
         data=data,

@@ -24,6 +24,8 @@ function clockTime(seconds, withSeconds = true) {
 }
 
 function durationText(seconds) {
-  const parts = hoursMinutesSeconds(seconds).map((part, unit) => (part ? part + ["h", "min", "s"][unit] : ""));
+  const parts = hoursMinutesSeconds(seconds).map((part, unit) =>
+    part ? part + ["h", "min", "s"][unit] : "",
+  );
   return parts.join("") || "0s";
 }

@@ -9,20 +9,34 @@ function diagramControls(data, actions) {
     node.addEventListener("click", action);
     return node;
   };
-  const chooser = html("select", { "aria-label": "Line" }, ...data.lines.map((line) => html("option", {}, line.name)));
+  const chooser = html(
+    "select",
+    { "aria-label": "Line" },
+    ...data.lines.map((line) => html("option", {}, line.name)),
+  );
   chooser.hidden = data.lines.length < 2;
   chooser.addEventListener("change", () => actions.line(chooser.selectedIndex));
 
   const names = [...new Set(data.trains.map((train) => train.name))];
-  const list = html("datalist", { id: `train-names-${controlBars++}` }, ...names.map((value) => html("option", { value })));
-  const search = html("input", { type: "search", list: list.id, placeholder: "Find a train", "aria-label": "Find a train" });
+  const list = html(
+    "datalist",
+    { id: `train-names-${controlBars++}` },
+    ...names.map((value) => html("option", { value })),
+  );
+  const search = html("input", {
+    type: "search",
+    list: list.id,
+    placeholder: "Find a train",
+    "aria-label": "Find a train",
+  });
   const answer = html("span", { class: "hint", role: "status" });
   const find = (settleForPart) => {
     const key = searchKey(search.value);
     answer.textContent = "";
     if (!key) return actions.clear();
     const holding = names.filter((name) => searchKey(name).includes(key));
-    const whole = holding.find((name) => name === search.value) ?? holding.find((name) => searchKey(name) === key);
+    const whole =
+      holding.find((name) => name === search.value) ?? holding.find((name) => searchKey(name) === key);
     const name = whole ?? (settleForPart ? holding[0] : undefined);
     if (name !== undefined) actions.find(name);
     else if (!holding.length) answer.textContent = "No such train";

@@ -5,12 +5,21 @@ function trainHeading(data, train) {
   const onward = data.trains[train.turnsInto];
   const remark = train.cancelled ? ", cancelled" : onward ? `, turns into ${onward.name}` : "";
   const about = `${data.services[train.service].name}, ${ends.join(" → ")}${remark}`;
-  return [html("i", { class: `key colour-${train.colour}` }), html("b", {}, train.name), " ", html("small", {}, about)];
+  return [
+    html("i", { class: `key colour-${train.colour}` }),
+    html("b", {}, train.name),
+    " ",
+    html("small", {}, about),
+  ];
 }
 
 /** The events of a call, each with its name and its planned and new times. */
 function callEvents(train, call) {
-  const event = (name, times) => ({ name, planned: train.planned[times][call], time: timesOf(train)[times][call] });
+  const event = (name, times) => ({
+    name,
+    planned: train.planned[times][call],
+    time: timesOf(train)[times][call],
+  });
   if (train.passes.includes(call)) return [event("passes", "departures")];
   const events = [event("arrives", "arrivals"), event("leaves", "departures")];
   return events.slice(call === 0 ? 1 : 0, call === train.stations.length - 1 ? 1 : 2);
@@ -42,7 +51,12 @@ function callDetails(data, train, call) {
   const rows = callEvents(train, call).map((event) => html("tr", {}, ...eventCells(train, event)));
   return [
     html("p", {}, ...trainHeading(data, train)),
-    html("p", {}, html("b", {}, data.stations[train.stations[call]]), platform ? `, platform ${platform}` : ""),
+    html(
+      "p",
+      {},
+      html("b", {}, data.stations[train.stations[call]]),
+      platform ? `, platform ${platform}` : "",
+    ),
     headedTable(["", "Planned", "New", "Delay"], rows),
   ];
 }
@@ -61,4 +75,14 @@ function trainDetails(data, train) {
   );
   const table = headedTable(["Station", "", "Planned", "New", "Delay", "Platform"], rows);
   return [html("h2", {}, ...trainHeading(data, train)), html("div", { class: "scroll" }, table)];
+}
+
+/** Puts a tooltip beside a pixel of its parent, on the side where it stays in sight. */
+function placeTooltip(tooltip, x, y) {
+  const [width, height] = [tooltip.offsetWidth, tooltip.offsetHeight];
+  const box = tooltip.parentElement.getBoundingClientRect();
+  const left = x + 16 + width <= box.width ? x + 16 : x - 16 - width;
+  const fitsBelow = y + 18 + height <= Math.min(box.height, innerHeight - box.top);
+  tooltip.style.left = `${Math.max(left, 6 - box.left)}px`;
+  tooltip.style.top = `${fitsBelow ? y + 18 : y - 18 - height}px`;
 }

@@ -6,7 +6,7 @@
 // The element sends "periodchange" with { start, end }, and "choose" with { trains, event }.
 
 const SHORTEST_PERIOD = 180;
-const ROW_MARGIN = 26;
+const ROW_MARGIN = 31;
 
 class Diagram {
   constructor(element, data) {
@@ -35,7 +35,9 @@ class Diagram {
     this.end = this.start + length;
     this.#point(null);
     this.pending ||= requestAnimationFrame(() => this.#draw());
-    this.element.dispatchEvent(new CustomEvent("periodchange", { detail: { start: this.start, end: this.end } }));
+    this.element.dispatchEvent(
+      new CustomEvent("periodchange", { detail: { start: this.start, end: this.end } }),
+    );
   }
 
   /** As much of the disrupted period as stays readable at this width. */
@@ -43,7 +45,7 @@ class Diagram {
     const [start, end] = disruptedPeriod(this.data) ?? this.extent;
     const margin = clamp((end - start) / 20, 240, 480);
     const first = Math.max(start - margin, this.extent[0]);
-    this.setPeriod(first, first + clamp(end + margin - first, 1800, Math.max(3600, this.width * 10)));
+    this.setPeriod(first, first + clamp(end + margin - first, 1800, Math.max(2400, this.width * 10)));
   }
 
   /** Picks out a train, on a line that it uses. Returns whether there is one of that name. */
@@ -64,8 +66,11 @@ class Diagram {
   /** Picks out a decision or an incident, on the line that shows most of its trains. */
   showEvent(event) {
     const trains = this.#named(event.trains);
-    const shown = (view) => trains.filter((train) => view.strokes.some((each) => each.train === train)).length;
-    const views = [this.view, ...this.views].filter((view) => view.marks.some((mark) => mark.event === event));
+    const shown = (view) =>
+      trains.filter((train) => view.strokes.some((each) => each.train === train)).length;
+    const views = [this.view, ...this.views].filter((view) =>
+      view.marks.some((mark) => mark.event === event),
+    );
     this.#setView(views.sort((one, other) => shown(other) - shown(one))[0] ?? this.view);
     this.#choose(trains, event);
     const [start, end] = [event.time ?? event.start, event.time ?? event.end ?? event.start];
@@ -81,7 +86,11 @@ class Diagram {
 
   #build() {
     const zoom = (factor, x = this.width / 2) => {
-      const length = clamp((this.end - this.start) / factor, SHORTEST_PERIOD, this.extent[1] - this.extent[0]);
+      const length = clamp(
+        (this.end - this.start) / factor,
+        SHORTEST_PERIOD,
+        this.extent[1] - this.extent[0],
+      );
       const start = this.#frame().time(x) - (length * x) / this.width;
       this.setPeriod(start, start + length);
     };
@@ -133,7 +142,8 @@ class Diagram {
     this.view = view;
     this.controls.setLine(this.views.indexOf(view));
     const { stations, major } = view.line;
-    const label = (station, row) => html("span", major[row] ? { class: "major" } : {}, this.data.stations[station]);
+    const label = (station, row) =>
+      html("span", major[row] ? { class: "major" } : {}, this.data.stations[station]);
     this.labels.replaceChildren(...stations.map(label));
     this.#layOut();
   }
@@ -144,7 +154,7 @@ class Diagram {
     this.laidOutWidth = this.element.clientWidth;
     this.labels.style.maxWidth = `${clamp(this.sheet.clientWidth * 0.26, 70, 190)}px`;
     const heights = labels.map((label) => label.offsetHeight);
-    const wanted = Math.min(clamp(innerHeight - 400, 380, 720), 110 * (labels.length - 1));
+    const wanted = Math.min(clamp(innerHeight - 410, 380, 720), 110 * (labels.length - 1));
     const top = Math.max(ROW_MARGIN, Math.ceil(heights[0] / 2));
     this.rowY = rowOffsets(this.view.line.positions, heights, wanted).map((offset) => top + offset + 0.5);
     this.height = Math.ceil(this.rowY.at(-1) + Math.max(ROW_MARGIN, heights.at(-1) / 2));
@@ -179,6 +189,7 @@ class Diagram {
       width,
       height,
       secondsPerPixel,
+      lastRow: rowY.length - 1,
       x: (time) => (time - start) / secondsPerPixel,
       y: (row) => rowY[row],
       time: (x) => start + x * secondsPerPixel,
@@ -189,13 +200,15 @@ class Diagram {
     cancelAnimationFrame(this.pending);
     this.pending = 0;
     const [frame, view, { trains, event }] = [this.#frame(), this.view, this.chosen];
-    const strokes = view.strokes.filter(({ points }) => points[0].time <= frame.end && points.at(-1).time >= frame.start);
+    const strokes = view.strokes.filter(
+      ({ points }) => points[0].time <= frame.end && points.at(-1).time >= frame.start,
+    );
     const chosen = strokes.filter((stroke) => trains.includes(stroke.train));
     const others = strokes.filter((stroke) => !trains.includes(stroke.train));
     const crowded = strokes.length > frame.width / 6;
     const space = labelSpace(frame);
     const marks = drawMarks(frame, view.marks, space, event);
-    const chosenNames = drawNames(frame, chosen, space);
+    const chosenNames = drawNames(frame, chosen, space, 6);
     const otherNames = crowded ? [] : drawNames(frame, [...others].reverse(), space);
     this.placedMarks = marks.placed;
     this.axis.replaceChildren(...drawAxis(frame, this.data.now));
@@ -240,18 +253,23 @@ class Diagram {
     const { event, train, point } = target;
     const frame = this.#frame();
     if (event) {
-      this.tooltip.replaceChildren(html("p", {}, html("b", {}, clockTime(event.time ?? event.start)), ` ${event.text}`));
+      this.tooltip.replaceChildren(
+        html("p", {}, html("b", {}, clockTime(event.time ?? event.start)), ` ${event.text}`),
+      );
     } else {
       this.tooltip.replaceChildren(...callDetails(this.data, train, point.call));
-      const strokes = drawStrokes(frame, this.view.strokes.filter((stroke) => stroke.train === train));
-      const dot = svg("circle", { cx: frame.x(point.time), cy: frame.y(point.row), r: 4.5, class: `colour-${train.colour}` });
+      const strokes = drawStrokes(
+        frame,
+        this.view.strokes.filter((stroke) => stroke.train === train),
+      );
+      const dot = svg("circle", {
+        cx: frame.x(point.time),
+        cy: frame.y(point.row),
+        r: 4.5,
+        class: `colour-${train.colour}`,
+      });
       this.pointer.append(svg("g", { class: "lifted" }, ...strokes), dot);
     }
-    const [width, height] = [this.tooltip.offsetWidth, this.tooltip.offsetHeight];
-    const box = this.plot.getBoundingClientRect();
-    const left = target.x + 16 + width <= this.width ? target.x + 16 : target.x - 16 - width;
-    const fitsBelow = target.y + 18 + height <= Math.min(this.height, innerHeight - box.top);
-    this.tooltip.style.left = `${Math.max(left, 6 - box.left)}px`;
-    this.tooltip.style.top = `${fitsBelow ? target.y + 18 : target.y - 18 - height}px`;
+    placeTooltip(this.tooltip, target.x, target.y);
   }
 }

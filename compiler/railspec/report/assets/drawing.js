@@ -2,6 +2,7 @@
 
 const TICKS = [10, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 10800, 21600, 43200, 86400];
 const tickAtLeast = (seconds) => TICKS.find((tick) => tick >= seconds) ?? Math.ceil(seconds / 86400) * 86400;
+const labelledTick = (frame) => tickAtLeast(frame.secondsPerPixel * (frame.width < 500 ? 46 : 72));
 
 function* ticks(frame, step) {
   for (let time = Math.ceil(frame.start / step) * step; time <= frame.end; time += step) yield time;
@@ -22,7 +23,7 @@ function labelSpace(frame) {
 }
 
 function drawAxis(frame, now) {
-  const step = tickAtLeast(frame.secondsPerPixel * 72);
+  const step = labelledTick(frame);
   const space = labelSpace(frame);
   const labels = [];
   const label = (time, text, style) => {
@@ -36,13 +37,15 @@ function drawAxis(frame, now) {
 }
 
 function drawGrid(frame, line, now) {
-  const step = tickAtLeast(frame.secondsPerPixel * 72);
+  const step = labelledTick(frame);
   const fine = TICKS.find((tick) => step % tick === 0 && tick >= frame.secondsPerPixel * 14) ?? step;
   const paths = { fine: "", coarse: "" };
   for (const time of ticks(frame, fine)) {
     paths[time % step ? "fine" : "coarse"] += `M${Math.round(frame.x(time)) + 0.5} 0V${frame.height}`;
   }
-  line.major.forEach((major, row) => (paths[major ? "coarse" : "fine"] += `M0 ${frame.y(row)}H${frame.width}`));
+  line.major.forEach(
+    (major, row) => (paths[major ? "coarse" : "fine"] += `M0 ${frame.y(row)}H${frame.width}`),
+  );
   const nodes = Object.entries(paths).map(([style, d]) => svg("path", { d, class: `grid ${style}` }));
   if (now !== null && now > frame.start) {
     const x = Math.min(frame.x(now), frame.width + 2);
@@ -58,14 +61,18 @@ function drawTracks(frame, line) {
   const d = line.layouts.flatMap((layout, row) =>
     offsets[layout].map((offset) => `M${8 + offset} ${frame.y(row)}V${frame.y(row + 1)}`),
   );
-  const stations = line.major.map((major, row) => svg("circle", { cx: 8, cy: frame.y(row), r: major ? 4 : 2.5 }));
+  const stations = line.major.map((major, row) =>
+    svg("circle", { cx: 8, cy: frame.y(row), r: major ? 4 : 2.5 }),
+  );
   return [svg("path", { d: d.join("") }), ...stations];
 }
 
 function drawIncidentAreas(frame, incidents) {
   return incidents.flatMap(({ incident, areas }) => {
     if (incident.end === null || incident.end < frame.start || incident.start > frame.end) return [];
-    const [x, right] = [incident.start, incident.end].map((time) => clamp(frame.x(time), -9, frame.width + 9));
+    const [x, right] = [incident.start, incident.end].map((time) =>
+      clamp(frame.x(time), -9, frame.width + 9),
+    );
     return areas.map(([from, to]) => {
       const margin = from === to ? 5 : 0;
       const [y, height] = [frame.y(from) - margin, frame.y(to) - frame.y(from) + 2 * margin];
@@ -98,6 +105,16 @@ function drawTurnbacks(frame, turnbacks) {
   });
 }
 
+// Far enough from a station's row to leave its turnbacks in sight.
+const BADGE_SPOTS = [
+  [-9, -21],
+  [9, -21],
+  [9, 21],
+  [-9, 21],
+  [-27, -21],
+  [27, 21],
+];
+
 /** Badges for incidents and decisions. One with no room stands aside on a stalk, or shrinks to a dot. */
 function drawMarks(frame, marks, space, chosen) {
   const [dots, badges, placed] = [[], [], []];
@@ -105,9 +122,10 @@ function drawMarks(frame, marks, space, chosen) {
   for (const mark of seen.sort((one, other) => (other.event === chosen) - (one.event === chosen))) {
     const [x, y] = [frame.x(mark.time), frame.y(mark.row)];
     const width = Math.max(16, 6 * mark.label.length + 6);
-    const spots = [[-12, -14], [12, 14], [12, -14], [-12, 14]];
+    const spots =
+      mark.row === frame.lastRow ? BADGE_SPOTS.map(([across, down]) => [across, -down]) : BADGE_SPOTS;
     const spot = spots.find(([across, down]) => space.claim(x + across, y + down, width + 1, 17));
-    const style = `mark ${mark.style}${mark.event === chosen ? " chosen" : ""}`;
+    const style = `mark ${mark.style} ${mark.event === chosen ? "chosen" : chosen ? "dimmed" : ""}`;
     dots.push(svg("circle", { cx: x, cy: y, r: mark.event === chosen ? 6 : 2.5, class: style }));
     placed.push({ mark, x: x + (spot?.[0] ?? 0), y: y + (spot?.[1] ?? 0), reach: spot ? 10 : 4 });
     if (!spot) continue;
@@ -126,8 +144,8 @@ function drawMarks(frame, marks, space, chosen) {
   return { nodes: [...dots, ...badges], placed };
 }
 
-/** Each train's name along one of its runs, wherever there is room. */
-function drawNames(frame, strokes, space) {
+/** Each train's name along one of its runs, wherever there is room, and again every `repeat` runs. */
+function drawNames(frame, strokes, space, repeat = Infinity) {
   const names = [];
   for (const { train, style, points } of strokes) {
     if (style === "planned") continue;
@@ -145,7 +163,7 @@ function drawNames(frame, strokes, space) {
       if (space.claim(x, y, length * cos + 12 * Math.abs(sin), length * Math.abs(sin) + 12 * cos)) {
         const transform = `translate(${x} ${y}) rotate(${(angle * 180) / Math.PI})`;
         names.push(svg("text", { transform, y: 3.5, class: `name ${style} colour-${train.colour}` }, text));
-        break;
+        index += repeat - 1;
       }
     }
   }

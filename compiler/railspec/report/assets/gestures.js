@@ -38,7 +38,9 @@ function listenForGestures(element, actions) {
 
   // A reader who is scrolling down the page is not caught by the diagram on the way.
   let scrolled = -Infinity;
-  addEventListener("wheel", (event) => event.defaultPrevented || (scrolled = event.timeStamp), { passive: true });
+  addEventListener("wheel", (event) => event.defaultPrevented || (scrolled = event.timeStamp), {
+    passive: true,
+  });
   element.addEventListener(
     "wheel",
     (event) => {

@@ -14,9 +14,13 @@ function lineView(line, data) {
     return areas.length ? [{ incident, areas }] : [];
   });
 
-  const marks = incidents.map(({ incident, areas }) => (
-    { event: incident, time: incident.start, row: areas[0][0], label: "!", style: "alarm" }
-  ));
+  const marks = incidents.map(({ incident, areas }) => ({
+    event: incident,
+    time: incident.start,
+    row: areas[0][0],
+    label: "!",
+    style: "alarm",
+  }));
   const pathsOf = new Map();
   for (const { train, style, points } of traced.strokes) {
     if (style !== "planned") pathsOf.set(train.name, [...(pathsOf.get(train.name) ?? []), points]);
@@ -28,7 +32,13 @@ function lineView(line, data) {
     const points = decision.trains.flatMap((name) => pathsOf.get(name) ?? []).flat();
     const [nearest] = points.filter((point) => rows.includes(point.row)).sort((a, b) => away(a) - away(b));
     if (nearest) {
-      marks.push({ event: decision, time: decision.time, row: nearest.row, label: `${index + 1}`, style: decision.kind });
+      marks.push({
+        event: decision,
+        time: decision.time,
+        row: nearest.row,
+        label: `${index + 1}`,
+        style: decision.kind,
+      });
     }
   });
 
@@ -39,7 +49,10 @@ function lineView(line, data) {
 
 function spanOf(times) {
   if (!times.length) return null;
-  return times.reduce(([start, end], time) => [Math.min(start, time), Math.max(end, time)], [Infinity, -Infinity]);
+  return times.reduce(
+    ([start, end], time) => [Math.min(start, time), Math.max(end, time)],
+    [Infinity, -Infinity],
+  );
 }
 
 function wholePeriod(data) {
@@ -56,7 +69,8 @@ function disruptedPeriod(data) {
     if (cancelled) times.push(planned.departures[0], planned.arrivals.at(-1));
     changed?.departures.forEach((time, call) => {
       const moved = time !== planned.departures[call] || changed.platforms[call] !== planned.platforms[call];
-      if (moved || changed.arrivals[call] !== planned.arrivals[call]) times.push(planned.arrivals[call], time);
+      if (moved || changed.arrivals[call] !== planned.arrivals[call])
+        times.push(planned.arrivals[call], time);
     });
   }
   const span = spanOf(times);

@@ -1,0 +1,159 @@
+"""Small invented railways and results, written by hand or read from tests/cases."""
+
+import csv
+import json
+import re
+from dataclasses import replace
+from itertools import pairwise
+from pathlib import Path
+
+from railspec.railway.network import Line, Network, Section, Service, Station
+from railspec.railway.results import Incident, Result, Violation
+from railspec.railway.timetable import Call, Timetable, Train
+from railspec_dsl.diagnostics import Source, Span
+
+CASES = Path(__file__).parents[1] / "cases"
+
+
+def network(*lines, layouts=None, platforms=None, circular=False, kilometres=None):
+    """Each line is a list of names, or the names with spaces between. `layouts` is keyed by "A B"."""
+    lines = [line.split() if isinstance(line, str) else line for line in lines]
+    names = list(dict.fromkeys(name for line in lines for name in line))
+    sections, built = {}, []
+    for number, line in enumerate(lines, 1):
+        positions = [1000 * each for each in kilometres or range(0, 2 * len(line), 2)]
+        ends = pairwise(zip([*line, line[0]], [*positions, positions[-1] + 2000], strict=True))
+        for (one, here), (other, there) in list(ends)[: len(line) - (not circular)]:
+            layout = (layouts or {}).get(f"{one} {other}", "double")
+            section = Section(names.index(one), names.index(other), there - here, layout)
+            sections.setdefault(frozenset((one, other)), section)
+        built.append(Line(f"Line {number}", tuple(map(names.index, line)), tuple(positions), circular))
+    stations = tuple(Station(name, (platforms or {}).get(name, ((), ()))) for name in names)
+    return Network(
+        stations, tuple(sections.values()), tuple(built), (Service("rapid", 1), Service("local", 0))
+    )
+
+
+def timetable(railway, *trains):
+    """A train is "L1: A 0, B 2-3 #1 slow, C 5 > L2": minutes after 07:00, platform, track and turnback."""
+    built = []
+    for text in trains:
+        name, calls, onward = re.fullmatch(r"(.+?): (.+?)(?: > (.+))?", text).groups()
+        calls = tuple(_call(railway, *call.split()) for call in calls.split(", "))
+        built.append(Train(name, int(not name.startswith("R")), calls, onward))
+    return Timetable(tuple(built))
+
+
+def _call(railway, station, minutes, *rest):
+    times = [at(float(each)) for each in minutes.split("-")]
+    platform = next((word[1:] for word in rest if word.startswith("#")), None)
+    track = next((word for word in rest if word in ("fast", "slow")), None)
+    return Call(railway.station_named(station), times[0], times[-1], True, platform, track)
+
+
+def at(minutes):
+    return 7 * 3600 + round(minutes * 60)
+
+
+def result(railway, planned, plan, **changes):
+    planned, plan = (
+        timetable(railway, *each) if isinstance(each, list) else each for each in (planned, plan)
+    )
+    solved = Result(
+        status="optimal",
+        objective=22100.0,
+        bound=22100.0,
+        baseline=30000.0,
+        objective_text="delay",
+        objective_in_seconds=True,
+        scenario="incident",
+        now=None,
+        incidents=(),
+        network=railway,
+        timetable=planned,
+        planned=planned,
+        plan=plan,
+        engine="search",
+        engine_reason="every rule is a time between two events",
+        seconds=0.25,
+    )
+    return replace(solved, **changes)
+
+
+def overtaken(**changes):
+    """A late local is overtaken at B, not at C."""
+    planned = ["L1: A 0, B 2-3, C 5-9, D 12", "R3: A 4, B 6, C 7, D 9"]
+    plan = ["L1: A 1, B 3-7, C 9-10, D 13", "R3: A 4, B 6, C 7, D 9"]
+    return replace(result(network("A B C D"), planned, plan), **changes)
+
+
+SPEC = Source("line.rail", "line Bay {}\nheadway departure >= 90s\ndwell >= 30s\n")
+LIBRARY = Source("std/headway.rail", "rule headway {\n  require b.dep >=\n    a.dep + gap\n}\n")
+HEADWAY, DWELL = Span(SPEC, 12, 36), Span(SPEC, 37, 49)
+
+
+def violation(**changes):
+    rule = Span(LIBRARY, 17, 49)
+    broken = Violation("headway", "Trains keep apart", rule, HEADWAY, ("L1", "R3"), "Daiba", at(5), 20, True)
+    return replace(broken, **changes)
+
+
+def case(name):
+    """A case with its `optimal.csv` as the plan. Its ends are cut as that plan cuts them."""
+    spec = (CASES / name / "line.rail").read_text(encoding="utf-8").replace('"', "")
+    stations = re.findall(r"station (.+) at ([\d.]+)km(?: platforms (.*))?", spec)
+    sides = {name: text.removeprefix("down ").split(" up ") for name, _, text in stations if text}
+    railway = network(
+        [station[0] for station in stations],
+        kilometres=[float(station[1]) for station in stations],
+        layouts={" ".join(pair): "single" for pair in re.findall(r"single (.+) -- (.+)", spec)},
+        platforms={
+            name: tuple(tuple(texts[side].split(", ")) for side in (0, -1)) for name, texts in sides.items()
+        },
+    )
+    whole, plan = (_table(railway, CASES / name / file) for file in ("timetable.csv", "optimal.csv"))
+    planned = Timetable(tuple(_cut_like(train, whole) for train in plan.trains))
+    incidents = []
+    for found in re.finditer(r"delay (\w+) at (.+) by (\d+)min", spec):
+        station = railway.station_named(found[2])
+        calls = whole.trains[whole.train_named(found[1])].calls
+        start = next(call.departure for call in calls if call.station == station)
+        incidents.append(Incident("delay", found[0], (station,), start, start + 60 * int(found[3]), found[1]))
+    objective = json.loads((CASES / name / "expected.json").read_text())["objective"]
+    now = _seconds(re.search(r"now (\S+)", spec)[1] + ":00")
+    changes = {"timetable": whole, "objective": objective, "bound": objective, "baseline": None}
+    return result(railway, planned, plan, now=now, incidents=tuple(incidents), **changes)
+
+
+def _table(railway, path):
+    rows = {}
+    for row in csv.DictReader(path.read_text(encoding="utf-8").splitlines()):
+        rows.setdefault(row["train"], []).append(row)
+    trains = []
+    for name, own in rows.items():
+        calls = tuple(
+            Call(
+                railway.station_named(row["station"]),
+                _seconds(row["arrival"] or row["departure"]),
+                _seconds(row["departure"] or row["arrival"]),
+                row["activity"] != "pass",
+                row["platform"] or None,
+            )
+            for row in own
+        )
+        trains.append(Train(name, int(own[0]["service"] != "rapid"), calls, own[-1]["turns_into"] or None))
+    return Timetable(tuple(trains))
+
+
+def _cut_like(train, whole):
+    stations = {call.station for call in train.calls}
+    first, *middle, last = (
+        each for each in whole.trains[whole.train_named(train.name)].calls if each.station in stations
+    )
+    calls = first._replace(arrival=first.departure), *middle, last._replace(departure=last.arrival)
+    return replace(train, calls=calls)
+
+
+def _seconds(text):
+    hours, minutes, seconds = map(int, text.split(":"))
+    return 3600 * hours + 60 * minutes + seconds
