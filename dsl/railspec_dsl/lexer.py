@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 import unicodedata
-from typing import Literal, NamedTuple
+from typing import Literal, NamedTuple, cast
 
 from railspec_dsl.grammar import table
 from railspec_dsl.literals import Problem, read_quantity
@@ -81,7 +81,10 @@ def tokenize(text: str) -> list[Token]:
         elif group == "quantity":
             kind = "word" if read_quantity(content) is None else "quantity"
         else:
-            kind = group  # type: ignore[assignment]
+            kind = cast(TokenKind, group)
+            if kind == "sign" and not content[0].isprintable():
+                code = f"U+{ord(content[0]):04X} {unicodedata.name(content[0], '')}".strip()
+                problem = Problem(f"there is an invisible character here ({code})", "remove it")
         tokens.append(Token(kind, content, start, position, indent, starts_line, problem))
         starts_line = kind == "newline"
         if starts_line:

@@ -14,7 +14,7 @@ from railspec_dsl.grammar import BLOCKS
 from railspec_dsl.layout import Layout
 from railspec_dsl.lexer import UNCLOSED_QUOTE, Token, tokenize
 from railspec_dsl.literals import Problem, count_names
-from railspec_dsl.statement_kinds import keywords, start_symbol
+from railspec_dsl.statement_kinds import keywords, later_setting, start_symbol
 from railspec_dsl.syntax_errors import explain
 
 _MOST_SLIPS_IN_STATEMENT = 20
@@ -54,16 +54,20 @@ class _Reader:
     def read_tokens(self, start: str, tokens: list[Token]) -> Any:
         """The node that the grammar rule `start` makes of the tokens, or None after an error."""
         problems = [(token, token.problem) for token in tokens if token.problem]
+        tokens = _visible(tokens)
         errors = [Diagnostic(problem.message, self._span(token), problem.hint) for token, problem in problems]
         # An unclosed quote has swallowed the rest of its line, so what is missing there is no news.
-        attempts = 0 if any(each.message == UNCLOSED_QUOTE for each in errors) else _MOST_SLIPS_IN_STATEMENT
-        for _ in range(attempts):
+        hopeless = any(each.message == UNCLOSED_QUOTE or not tokens for each in errors)
+        for _ in range(0 if hopeless else _MOST_SLIPS_IN_STATEMENT):
             builder = StatementBuilder(self.source)
             outcome = run(start, tokens, builder)
             errors += builder.errors
             if not isinstance(outcome, Failure):
                 if not errors:
                     return outcome.value
+                break
+            if start == "setting" and (later := later_setting(self.source, tokens)):
+                errors = [later]
                 break
             explanation = explain(self.source, start, tokens, outcome)
             errors.append(explanation.diagnostic)
@@ -79,13 +83,14 @@ class _Reader:
 
     def _read_statement(self, block: str, tokens: list[Token]) -> Any:
         begin = self.layout.position - len(tokens)
-        start = start_symbol(self.source, tokens, block)
+        visible = _visible(tokens)
+        start = start_symbol(self.source, visible, block) if visible else f"{block}_statement"
         node = None
         if isinstance(start, Diagnostic):
             self.diagnostics.add(start)
         else:
             node = self.read_tokens(start, tokens)
-        if inner := _block_opened(tokens, block, start):
+        if inner := visible and _block_opened(visible, block, start):
             body = self._read_body(inner, tokens)
             if node is not None and (inner != "rule" or all(body)):
                 span = node.span.to(self._span(self.layout.previous))
@@ -138,6 +143,10 @@ class _Reader:
 
     def _span(self, token: Token) -> Span:
         return Span(self.source, token.start, token.end)
+
+
+def _visible(tokens: list[Token]) -> list[Token]:
+    return [token for token in tokens if not (token.kind == "sign" and token.problem)]
 
 
 def _block_opened(tokens: list[Token], block: str, start: str | Diagnostic) -> str | None:

@@ -3,16 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import NamedTuple
 
-from railspec_dsl.automaton import Failure, find_failure
-from railspec_dsl.diagnostics import Diagnostic, Source, Span, closest, name_key
-from railspec_dsl.grammar import BLOCKS, END, table
-from railspec_dsl.lexer import Token, quoted, tokenize
-from railspec_dsl.literals import Problem, read_quantity
+from railspec_dsl.automaton import find_failure
+from railspec_dsl.diagnostics import closest, name_key
+from railspec_dsl.grammar import BLOCKS, END
+from railspec_dsl.lexer import quoted, tokenize
+from railspec_dsl.literals import Problem, count_names, read_quantity
+from railspec_dsl.name_repairs import keyword_read_as_name, name_read_as_keyword, unquoted_name
 from railspec_dsl.statement_kinds import BOUNDS, homes, keywords
+from railspec_dsl.stuck import Explanation, Stuck
 
-_LONGEST_NAME = 12  # tokens
 _SLIPS: dict[str, tuple[str, ...]] = {
     **dict.fromkeys(("≥", "≧"), (">=",)),
     **dict.fromkeys(("≤", "≦", "=<", "<"), ("<=",)),
@@ -34,51 +34,6 @@ _SLIPS: dict[str, tuple[str, ...]] = {
     "if": ("where",),
     "to": ("->", "--", "..", "into", "and"),
 }
-
-
-class Explanation(NamedTuple):
-    """`corrected` lets the parser look for more errors. `meant_name` is a name that lacked its quotes."""
-
-    diagnostic: Diagnostic
-    corrected: list[Token] | None = None
-    meant_name: str | None = None
-
-
-class Stuck:
-    """A statement, and the token at which it stopped making sense."""
-
-    def __init__(self, source: Source, start: str, tokens: list[Token], failure: Failure) -> None:
-        self.source, self.start, self.tokens, self.failure = source, start, tokens, failure
-        self.position = failure.position
-        self.expected = failure.expected
-        self.found = tokens[self.position] if self.position < len(tokens) else None
-
-    def span(self, first: int, last: int | None = None) -> Span:
-        if first >= len(self.tokens):
-            end = self.tokens[-1].end if self.tokens else 0
-            return Span(self.source, end, end)
-        return Span(self.source, self.tokens[first].start, self.tokens[first if last is None else last].end)
-
-    def error(
-        self, message: str, hint: str, first: int | None = None, last: int | None = None
-    ) -> Explanation:
-        return Explanation(
-            Diagnostic(message, self.span(self.position if first is None else first, last), hint)
-        )
-
-    def replaced(self, first: int, last: int, text: str) -> list[Token]:
-        """The statement with `text` for its tokens from `first` to `last`."""
-        span = self.span(first, max(first, last))
-        new = [token._replace(start=span.start, end=span.end, starts_line=False) for token in tokenize(text)]
-        return [*self.tokens[:first], *new, *self.tokens[last + 1 :]]
-
-    def parses(self, first: int, last: int, text: str) -> bool:
-        return find_failure(self.start, self.replaced(first, last, text)) is None
-
-    def touches_previous(self, position: int) -> bool:
-        return (
-            0 < position < len(self.tokens) and self.tokens[position - 1].end == self.tokens[position].start
-        )
 
 
 def _misspelt_statement(stuck: Stuck) -> Explanation | None:
@@ -163,43 +118,12 @@ def _misspelt_keyword(stuck: Stuck) -> Explanation | None:
     return None
 
 
-def _keyword_read_as_name(stuck: Stuck) -> Explanation | None:
-    """The real fault is just before the keyword: a comma too many, or something left out."""
-    at = stuck.position - 1
-    if at < 1 or stuck.failure.terminals[at] not in ("NAME", "WORD"):
-        return None
-    token = stuck.tokens[at]
-    is_keyword = token.kind == "word" and token.text in table().literals
-    if stuck.tokens[at - 1].spells(","):
-        next_statement = (
-            token.starts_line and token.kind == "word" and stuck.parses(at - 1, len(stuck.tokens) - 1, "")
-        )
-        if (is_keyword and stuck.parses(at - 1, at - 1, "")) or (
-            next_statement and (is_keyword or not token.indent)
-        ):
-            return stuck.error(
-                f"this comma makes `{token.text}` part of the list", "remove the comma", at - 1
-            )
-    if is_keyword and stuck.parses(at, at - 1, "x"):
-        missing = "a value" if "+" in stuck.expected else "a name"
-        return stuck.error(f"{missing} is missing before `{token.text}`", f"write {missing} there", at)
-    return None
-
-
-def _name_read_as_keyword(stuck: Stuck) -> Explanation | None:
-    for at in range(stuck.position - 1, max(stuck.position - 3, 0), -1):
-        word = stuck.failure.terminals[at]
-        if word.islower() and stuck.parses(at, at, quoted(word)):
-            hint = f"write what follows it, or {quoted(word)} if it is a name"
-            return stuck.error(f"`{word}` is read as a keyword here", hint, at)
-    return None
-
-
 def _missing_keyword(stuck: Stuck) -> Explanation | None:
     token, at = stuck.found, stuck.position
     if token is None or not (token.kind == "quantity" or token.text == "planned"):
         return None
-    if ">=" in stuck.expected and stuck.start == "setting" and "+" not in stuck.expected:
+    is_setting = stuck.start == "setting" and ">=" in stuck.expected and "+" not in stuck.expected
+    if is_setting or (stuck.failure.terminals == ["transfer", "NAME"] and not token.text.isdigit()):
         return stuck.error(f"an operator is missing before `{token.text}`", "write `>=`, `<=` or `=` there")
     fitting = [each for each in ("at", "by", "cost", "during") if each in stuck.expected]
     if token.text.isdigit():
@@ -214,50 +138,34 @@ def _missing_keyword(stuck: Stuck) -> Explanation | None:
     return None
 
 
-def _unquoted_name(stuck: Stuck) -> Explanation | None:
-    """`North Quay`, `Shin-Osaka`, `St. Mary's` or `data/timetable.csv`."""
-    tokens, at, read = stuck.tokens, stuck.position, stuck.failure.terminals
-    token = stuck.found
-    if token is None or token.starts_line or token.kind == "string" or not token.text.isprintable():
+def _missing_from(stuck: Stuck) -> Explanation | None:
+    """`timetable "a.csv"` and `timetable form "a.csv"`"""
+    at = stuck.position
+    if stuck.start != "setting" or len(stuck.tokens) != at + 1 or stuck.tokens[at].kind != "string":
         return None
-    follows_name = read[-1:] == ["NAME"] and tokens[at - 1].kind != "string"
-    if follows_name and "+" in stuck.expected and token.kind == "quantity":
-        return None
-    if not follows_name and ("QUANTITY" in stuck.expected or not stuck.expected & {"NAME", "STRING"}):
-        return None
-    first = at - 1 if follows_name else at
-    for last in range(at, min(at + _LONGEST_NAME, len(tokens))):
-        piece = tokens[last]
-        is_spaced_sign = (
-            piece.kind == "sign" and not stuck.touches_previous(last) and not piece.spells("(", "&", "..")
-        )
-        is_keyword = (
-            piece.kind == "word" and piece.text in table().literals and not stuck.touches_previous(last)
-        )
-        if (
-            piece.kind == "string"
-            or piece.spells(",", "{")
-            or is_spaced_sign
-            or is_keyword
-            or piece.starts_line
-        ):
-            return None
-        text = stuck.span(first, last).text
-        repaired = stuck.replaced(first, last, quoted(text))
-        failure = find_failure(stuck.start, repaired)
-        # A second name of the same kind may follow, as in `single North Quay -- South Quay`.
-        if not failure or (failure.position > first + 2 and failure.terminals[first + 1].strip("(.-/")):
-            in_list = (
-                follows_name
-                and "," in stuck.expected
-                and all(each.kind != "sign" for each in tokens[at : last + 1])
-            )
-            hint = f"write {quoted(text)}" + (", or put commas between names" if in_list else "")
-            error = stuck.error(f"`{text}` needs quotes", hint, first, last)
-            if in_list:
-                error = stuck.error(f"`{text}` is not one name", hint, first, last)
-            return error._replace(corrected=repaired, meant_name=text)
+    if at == 1 or (at == 2 and closest(stuck.tokens[1].text, ["from"])):
+        hint = f"write `{stuck.tokens[0].text} from {stuck.span(at).text}`"
+        return stuck.error("a file is named with `from`", hint, 1, at)
     return None
+
+
+def _dash_for_range(stuck: Stuck) -> Explanation | None:
+    """`07:00-09:00` and `platforms 1-4`"""
+    if ".." not in stuck.expected:
+        return None
+    at = stuck.position - 2 if "+" in stuck.expected else stuck.position
+    if not 0 < at < len(stuck.tokens) - 1 or not stuck.tokens[at].spells("-"):
+        return None
+    first, last = stuck.tokens[at - 1].text, stuck.tokens[at + 1].text
+    is_range = (
+        ":" in first and ":" in last if "+" in stuck.expected else isinstance(count_names(first, last), list)
+    )
+    if not is_range:
+        return None
+    as_name = (
+        "" if "+" in stuck.expected else f", or {quoted(stuck.span(at - 1, at + 1).text)} if it is a name"
+    )
+    return stuck.error("a range is written with `..`", f"write `{first}..{last}`{as_name}", at - 1, at + 1)
 
 
 def _value_after_qualifiers(stuck: Stuck) -> Explanation | None:
@@ -270,16 +178,19 @@ def _value_after_qualifiers(stuck: Stuck) -> Explanation | None:
     )
 
 
+# The first that has an explanation gives it.
 REPAIRS: tuple[Callable[[Stuck], Explanation | None], ...] = (
     _foreign_comment,
     _misspelt_statement,
     _broken_quantity,
+    _dash_for_range,
     _wrong_sign,
+    _missing_from,
     _misspelt_keyword,
-    _keyword_read_as_name,
-    _name_read_as_keyword,
+    keyword_read_as_name,
+    name_read_as_keyword,
     _missing_keyword,
     _value_after_qualifiers,
-    _unquoted_name,
+    unquoted_name,
     _wrong_sign_among_other_faults,
 )

@@ -69,6 +69,7 @@ def start_symbol(source: Source, tokens: Sequence[Token], block: str) -> str | D
 
 
 def later_setting(source: Source, tokens: Sequence[Token]) -> Diagnostic | None:
+    """For a statement that does not parse: some planned settings have a form of their own."""
     return _later(source, tokens, _LATER_SETTINGS)
 
 
@@ -87,9 +88,11 @@ def _has_value(tokens: Sequence[Token], words: list[str]) -> bool:
         return False
     if words[0] == "for" and "in" in words:
         return False
+    if not rest[0].spells(*_SLIPS_FOR_BOUNDS) or words[0] == "services":
+        return rest[0].spells(*BOUNDS)
     # `transfer walk > 1min` is a slip in a setting, and `transfer A > B at S` one in a transfer.
-    slip = rest[0].spells(*_SLIPS_FOR_BOUNDS) and len(rest) > 1 and rest[1].kind == "quantity"
-    return rest[0].spells(*BOUNDS) or (slip and not rest[1].text.isdigit())
+    before_amount = len(rest) > 1 and rest[1].kind == "quantity" and not rest[1].text.isdigit()
+    return before_amount or words[0] in ("run", "dwell") or not homes(words[0])
 
 
 def _phrase_among(words: Sequence[str], phrases: Sequence[str]) -> str | None:

@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-import unicodedata
-
 from railspec_dsl.automaton import Failure
 from railspec_dsl.diagnostics import Source
 from railspec_dsl.grammar import END
 from railspec_dsl.lexer import Token
-from railspec_dsl.repairs import REPAIRS, Explanation, Stuck
-from railspec_dsl.statement_kinds import later_setting, listed
+from railspec_dsl.repairs import REPAIRS
+from railspec_dsl.statement_kinds import listed
+from railspec_dsl.stuck import Explanation, Stuck
 
 EXAMPLES = {
     "block": "block Aoba -> Benten during 07:00..07:30",
@@ -46,6 +45,7 @@ EXAMPLES = {
 _OPERATORS = {"+", "-", "*", "/", ".", "(", "==", "!=", "<", "<=", ">", ">=", "=>", "<=>"}
 _OPERATORS |= {"and", "or", "not", "in", "before", "if"}
 _DESCRIPTIONS = {"NAME": "a name", "WORD": "a word", "STRING": "text in quotes"}
+_MULTILINE = ("rule_statement", "expression")
 _CANNOT_FOLLOW = {
     "<=>": "put one of the two `<=>` in round brackets",
     "in": "put the test with `in` in round brackets, or join the tests with `and`",
@@ -54,27 +54,29 @@ _CANNOT_FOLLOW = {
 
 def explain(source: Source, start: str, tokens: list[Token], failure: Failure) -> Explanation:
     stuck = Stuck(source, start, tokens, failure)
-    if later := later_setting(source, tokens):
-        return Explanation(later)
+    unopened, unclosed = _unmatched_brackets(tokens)
+    if stuck.position in unopened:
+        return stuck.error("this `)` closes nothing", "remove it, or write the `(` that it closes")
     for repair in REPAIRS:
         if explanation := repair(stuck):
             return explanation
-    return _bracket(stuck) or _expectation(stuck)
+    unclosed = [position for position in unclosed if position < stuck.position]
+    if unclosed and not tokens[-1].spells("{"):
+        return stuck.error("this `(` is never closed", "write `)` where the bracket ends", unclosed[-1])
+    return _expectation(stuck)
 
 
-def _bracket(stuck: Stuck) -> Explanation | None:
-    opened = []
-    for position, token in enumerate(stuck.tokens):
+def _unmatched_brackets(tokens: list[Token]) -> tuple[list[int], list[int]]:
+    unopened: list[int] = []
+    unclosed: list[int] = []
+    for position, token in enumerate(tokens):
         if token.spells("("):
-            opened.append(position)
-        elif token.spells(")") and opened:
-            opened.pop()
-        elif token.spells(")") and position == stuck.position:
-            return stuck.error("this `)` closes nothing", "remove it, or write the `(` that it closes")
-    before = [position for position in opened if position < stuck.position]
-    if before and not stuck.tokens[-1].spells("{"):
-        return stuck.error("this `(` is never closed", "write `)` where the bracket ends", before[-1])
-    return None
+            unclosed.append(position)
+        elif token.spells(")") and unclosed:
+            unclosed.pop()
+        elif token.spells(")"):
+            unopened.append(position)
+    return unopened, unclosed
 
 
 def _expectation(stuck: Stuck) -> Explanation:
@@ -84,11 +86,7 @@ def _expectation(stuck: Stuck) -> Explanation:
     if token is None:
         after = f" after `{stuck.span(stuck.position - 1).text}`" if stuck.tokens else ""
         return stuck.error(f"expected {wanted}{after}", hint)
-    found = f"`{stuck.span(stuck.position).text}`"
-    if token.kind == "sign" and not token.text.isprintable():
-        code = f"U+{ord(token.text[0]):04X} {unicodedata.name(token.text[0], '')}".strip()
-        return stuck.error(f"there is an invisible character here ({code})", "remove it")
-    return stuck.error(f"expected {wanted}, found {found}", hint)
+    return stuck.error(f"expected {wanted}, found `{stuck.span(stuck.position).text}`", hint)
 
 
 def _wanted(stuck: Stuck) -> str:
@@ -118,6 +116,17 @@ def _hint(stuck: Stuck) -> str:
         return "this line continues the one above, unless it begins with `for`, `let`, `prefer` or `require`"
     if token and token.text in _CANNOT_FOLLOW and token.text in read and "and" in stuck.expected:
         return _CANNOT_FOLLOW[token.text]
+    if token and read[-1:] == ["NAME"] and stuck.tokens[stuck.position - 1].spells("not"):
+        return "put `not` and what it applies to in round brackets"
+    if (
+        token
+        and token.spells("where", ")")
+        and ".." in stuck.expected
+        and read[-4:] == ["(", "NAME", "in", "NAME"]
+    ):
+        return "write it like `count(c.last for c in calls where c.stops)`"
+    if not token and read and read[-1] in _OPERATORS - {"<=", ">=", "."} and stuck.start not in _MULTILINE:
+        return "to continue on the next line, put the whole value in round brackets"
     if token and token.spells("..") and ")" in stuck.expected:
         return "write an interval without brackets, as in `x in 07:00..09:00`, and a list of names in full"
     if ".." in stuck.expected and "+" in stuck.expected:
