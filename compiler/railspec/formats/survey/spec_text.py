@@ -1,0 +1,190 @@
+"""A survey as the text of `line.rail`. Every guess has a comment that begins with GUESS."""
+
+from __future__ import annotations
+
+import textwrap
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import groupby, pairwise
+
+from railspec.formats.survey.hops import Pair, pair
+from railspec.formats.survey.limits import SHORTEST_GAP, Limit
+from railspec.formats.survey.railway import Survey
+from railspec.formats.survey.wording import counted, listed
+from railspec.railway.clock import clock_time, duration_text
+from railspec.railway.network import Line, Station
+from railspec_dsl.lexer import written_name
+
+WIDTH = 108
+PLATFORM_REASONS = {
+    "terminus": "trains start or end here",
+    "four tracks": "four tracks run through",
+    "busy": "trains stand here together",
+    "junction": "each route has its own",
+}
+
+
+def spec_text(survey: Survey, heading: str) -> str:
+    """`heading` says where the timetable comes from."""
+    introduction = (
+        "The source has no track plan and no operating rules. Each GUESS is the least that lets the "
+        "timetable run, or a limit that it keeps: confirm it or correct it. "
+        f"Distances are {listed(sorted(survey.distances))}."
+    )
+    blocks = [
+        [*_comment(heading), *_comment(introduction)],
+        *_lines(survey),
+        ['timetable from "timetable.csv"'],
+        *(list(_limit(survey, limit)) for limit in survey.limits),
+        list(_dwells(survey)),
+        list(_trust(survey)),
+        list(_suggestions(survey)),
+        list(_example(survey)),
+    ]
+    return "\n\n".join("\n".join(block) for block in blocks if block) + "\n"
+
+
+def _comment(text: str, indent: str = "") -> list[str]:
+    prefix = indent + "# "
+    return textwrap.wrap(
+        " ".join(text.split()), WIDTH, initial_indent=prefix, subsequent_indent=prefix, break_on_hyphens=False
+    )
+
+
+def _names(survey: Survey, stations: Iterable[int]) -> str:
+    return ", ".join(written_name(survey.network.stations[each].name) for each in stations)
+
+
+def _km(metres: float) -> str:
+    return f"{metres / 1000:.2f}".rstrip("0").rstrip(".") + "km"
+
+
+def _lines(survey: Survey) -> Iterator[list[str]]:
+    """A station's platforms, and a section's tracks, stand on the first line that has it."""
+    network = survey.network
+    stations: set[int] = set()
+    sections: set[Pair] = set()
+    for line in network.lines:
+        text = [f"line {written_name(line.name)}{_ring(survey, line)} {{"]
+        if not stations:
+            ranks = groupby(network.services, key=lambda service: service.rank)
+            names = [", ".join(written_name(each.name) for each in services) for _, services in ranks]
+            if len(names) > 1:
+                text.append("  # GUESS: the more stations a service passes, the higher it ranks.")
+            text.append(f"  services {' > '.join(names)}")
+        for station, position in zip(line.stations, line.positions, strict=True):
+            platforms = "" if station in stations else _platforms(survey, station)
+            text.append(f"  station {_names(survey, [station])} at {_km(position)}{platforms}")
+        text += _quadruples(survey, line, sections)
+        stations.update(line.stations)
+        yield [*text, "}"]
+
+
+def _ring(survey: Survey, line: Line) -> str:
+    closing = survey.network.link(line.stations[-1], line.stations[0]) if line.circular else None
+    if closing is None:
+        return ""
+    return f" circular {_km(line.positions[-1] + survey.network.sections[closing[0]].length)}"
+
+
+def _platforms(survey: Survey, station: int) -> str:
+    reasons = [
+        _overtaking(survey, survey.loops[station]) if each == "loop" else PLATFORM_REASONS[each]
+        for each in survey.platform_reasons[station]
+    ]
+    if not reasons:
+        return ""
+    return f" platforms {_platform_lists(survey.network.stations[station])}  # GUESS: {'; '.join(reasons)}"
+
+
+def _platform_lists(station: Station) -> str:
+    down, up = (", ".join(each) for each in station.platforms)
+    return down if down == up else f"down {down} up {up}"
+
+
+def _overtaking(survey: Survey, overtakes: Iterable[tuple[int, int]]) -> str:
+    trains = survey.timetable.trains
+    pairs = sorted(set(overtakes), key=lambda each: (trains[each[0]].calls[0].departure, each))
+    slow, fast = (trains[each].name for each in pairs[0])
+    others = f", and {len(pairs) - 1:,} more overtake here" if len(pairs) > 2 else ""
+    if len(pairs) == 2:
+        others = f", and {trains[pairs[1][1]].name} overtakes {trains[pairs[1][0]].name}"
+    return f"{fast} overtakes {slow}{others}"
+
+
+def _quadruples(survey: Survey, line: Line, declared: set[Pair]) -> Iterator[str]:
+    legs = list(pairwise(line.stations + line.stations[: line.circular]))
+    new = {pair(*leg) for leg in legs} - declared
+    declared |= new
+    for needed, group in groupby(legs, key=lambda leg: pair(*leg) in new and pair(*leg) in survey.quadruple):
+        stretch = list(group)
+        if needed:
+            overtakes = [each for leg in stretch for each in survey.quadruple[pair(*leg)]]
+            yield from _comment(
+                f"GUESS: {_overtaking(survey, overtakes)}, without a wait at a station.", "  "
+            )
+            # On a ring, only neighbours leave no doubt which way round is meant.
+            for start, end in stretch if line.circular else [(stretch[0][0], stretch[-1][1])]:
+                yield f"  quadruple {_names(survey, [start])} -- {_names(survey, [end])}"
+
+
+def _limit(survey: Survey, limit: Limit) -> Iterator[str]:
+    if limit.least is None:
+        grounds = "a usual value; the timetable does not test it"
+    elif limit.least > limit.seconds:
+        grounds = f"a usual value; the least in the timetable is {duration_text(limit.least)}"
+    else:
+        grounds = f"the least in the timetable{' at most stations' if limit.lower else ''}"
+    yield f"{limit.name} >= {duration_text(limit.seconds)}  # GUESS: {grounds}"
+    for seconds, stations in limit.lower.items():
+        yield from _at(survey, f"{limit.name} >= {duration_text(seconds)}", stations)
+
+
+def _at(survey: Survey, statement: str, stations: Sequence[int]) -> Iterator[str]:
+    """One statement for all the stations, or several where that would be too long to read."""
+    start = 0
+    for end in range(1, len(stations) + 1):
+        if end == len(stations) or len(statement + _names(survey, stations[start : end + 1])) > WIDTH - 4:
+            yield f"{statement} at {_names(survey, stations[start:end])}"
+            start = end
+
+
+def _dwells(survey: Survey) -> Iterator[str]:
+    if survey.least_dwell:
+        yield "# GUESS: a train that waits here to be overtaken needs no longer than the shortest stop."
+    for seconds in sorted(set(survey.least_dwell.values())):
+        stations = [station for station, least in survey.least_dwell.items() if least == seconds]
+        yield from _at(survey, f"dwell >= {duration_text(seconds)}", stations)
+
+
+def _trust(survey: Survey) -> Iterator[str]:
+    if short := sum(limit.short for limit in survey.limits):
+        yield from _comment(
+            f"The timetable has {counted(short, 'gap')} of under {SHORTEST_GAP}s between trains, from times "
+            "rounded to minutes or from tracks that it does not show. This loosens just those limits."
+        )
+        yield "trust timetable"
+
+
+def _suggestions(survey: Survey) -> Iterator[str]:
+    yield "# A late train makes up no time until you say how much faster than planned it can run:"
+    yield "# run >= planned - 10s"
+    if not any(train.turns_into for train in survey.timetable.trains):
+        yield "# No delay carries over to a unit's next train until the timetable's turns_into column names it."
+
+
+def _example(survey: Survey) -> Iterator[str]:
+    """Holds the long-distance train nearest to eight in the morning, part of the way along."""
+    trains = survey.timetable.trains
+    longest = max(len(train.calls) for train in trains)
+    train = min(
+        (train for train in trains if 2 * len(train.calls) >= longest),
+        key=lambda train: abs(train.calls[0].departure - 8 * 3600),
+    )
+    stops = [call for call in train.calls[:-1] if call.stops] or [train.calls[0]]
+    visits = [call.station for call in train.calls]
+    call = next((each for each in stops[len(stops) // 3 :] if visits.count(each.station) == 1), stops[0])
+    yield f"# To try a delay (the train is due to leave at {clock_time(call.departure)}), remove the # below:"
+    yield "# scenario incident {"
+    yield f"#   delay {written_name(train.name)} at {_names(survey, [call.station])} by 10min"
+    yield "#   minimize delay"
+    yield "# }"
