@@ -125,7 +125,7 @@ def test_infeasible_is_confirmed_without_presolve(mock):
     assert [request["presolve"] for request in mock.requests] == [True, False]
 
 
-@pytest.mark.parametrize("claim", [["INFEASIBLE", None, 0], ["OPTIMAL", [600, 30, 0], 690]])
+@pytest.mark.parametrize("claim", [["INFEASIBLE", None, 0], ["OPTIMAL", [0, 600, 1], 1800]])
 def test_a_claim_that_the_start_refutes_proves_nothing(mock, claim):
     mock.plays([claim], [claim])
     assert solved(two_trains(), start=LOCAL_FIRST) == (180, 0, False)

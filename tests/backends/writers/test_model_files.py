@@ -7,6 +7,7 @@ from railspec.backends.writers.mps import mps_text
 from railspec.graph.model import ChoiceKind
 from tests.backends.sketches import Sketch, two_trains
 from tests.backends.writers.readers import READERS, WRITERS, read_by_highs, written
+from tests.graph.random_graphs import brute_force, railway_graph, random_graph
 
 AWKWARD_NAMES = [
     "雲雀ヶ丘",
@@ -29,6 +30,17 @@ AWKWARD_NAMES = [
 def optimum(request, tmp_path):
     reader, form = request.param
     return lambda graph: READERS[reader](written(graph, form, tmp_path))
+
+
+@pytest.fixture(scope="module")
+def cases():
+    graphs = [*map(random_graph, range(50)), *map(railway_graph, range(10))]
+    return [(graph, brute_force(graph)) for graph in graphs]
+
+
+def test_the_optimum_is_that_of_brute_force(optimum, cases):
+    for number, (graph, expected) in enumerate(cases):
+        assert optimum(graph) == pytest.approx(expected, abs=1e-5), number
 
 
 def test_lp_text():
