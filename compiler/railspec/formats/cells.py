@@ -42,8 +42,10 @@ def unprotected(cell: str) -> str:
 
 
 def shown(cell: str) -> str:
-    """A cell's text, short enough for a message."""
-    text = " ".join(cell.split())
+    """A cell's text for a message: short, on one line, and with nothing in it invisible."""
+    text = "".join(
+        each if each.isprintable() or each == "\u3000" else ascii(each)[1:-1] for each in cell[:61]
+    )
     return text if len(text) <= 60 else text[:60] + "…"
 
 
@@ -66,8 +68,7 @@ def read_time(cell: str) -> int | None:
     if half := match["before"] or match["after"]:
         if hour > 12:
             raise CellError(f"{cell} is not a time", f"write {hour}:{minute:02} alone")
-        # Japanese counts on through twelve: 午前12:10 is noon to some and midnight to others, but
-        # spreadsheets write it for midnight, as they do 12:10 AM.
+        # 午前12:10 is how a spreadsheet writes ten past midnight, like 12:10 AM.
         hour = hour % 12 + (12 if half[0] == "p" or half == "午後" else 0)
     return hour * 3600 + minute * 60 + second
 

@@ -16,6 +16,7 @@ from railspec_dsl.diagnostics import Cell, Diagnostics, name_key
 
 _SEPARATORS = ",;\t|"
 _ROWS_SEARCHED = 100
+_UNLIKE, _SIMILAR, _SLIP = range(3)
 
 
 @dataclass(frozen=True)
@@ -69,20 +70,30 @@ def place_columns(
                 "remove one, or give it another heading",
             )
     for column in columns:
-        if column.name not in positions:
-            _report_absent(column, others, Cell(path, header.row), found)
+        _report_likeness(column, column.name in positions, others, Cell(path, header.row), found)
     diagnostics.add(*found.found)
     return None if found.errors else positions
 
 
-def _report_absent(column: Column, others: Sequence[str], header: Cell, diagnostics: Diagnostics) -> None:
-    likeness, heading = max(((_likeness(each, column), shown(each)) for each in others), default=(0, ""))
+def _report_likeness(
+    column: Column, present: bool, others: Sequence[str], header: Cell, diagnostics: Diagnostics
+) -> None:
+    """A misspelt heading must not pass for an extra column, or its cells would be lost."""
+    likeness, heading = max(
+        ((_likeness(each, column), shown(each)) for each in others), default=(_UNLIKE, "")
+    )
     place = Cell(header.path, header.row, heading)
-    if likeness == 2 or (likeness and column.required):
+    if present:
+        if likeness == _SLIP:
+            hint = (
+                f"only one column gives the {column.name}: move its cells there, or give it another heading"
+            )
+            diagnostics.warning(f"the column {heading} is not read", place, hint)
+    elif likeness == _SLIP or (likeness and column.required):
         hint = f"did you mean {column.name}?"
         if not column.required:
             hint += " If not, give it a heading less like that"
-        diagnostics.error(f"there is no column called {heading}", place, hint)
+        diagnostics.error(f"{heading} is not a known column", place, hint)
     elif column.required:
         diagnostics.error(f"the table has no column {column.name}", header, "add it to the header row")
     elif likeness:
@@ -91,15 +102,14 @@ def _report_absent(column: Column, others: Sequence[str], header: Cell, diagnost
 
 
 def _likeness(heading: str, column: Column) -> int:
-    """2 for a slip of the keys, 1 for a heading that may mean the same, else 0."""
     key = _heading_key(heading)
-    likeness = 0
+    likeness = _UNLIKE
     for known in map(_heading_key, (column.name, *column.aliases)):
         ratio = difflib.SequenceMatcher(None, key, known).ratio()
         if ratio >= 0.8 and abs(len(key) - len(known)) <= 1:
-            return 2
-        if ratio >= 0.75 or (len(known) > 1 and known in key):
-            likeness = 1
+            return _SLIP
+        if ratio >= 0.75 or (len(known) > 1 and known in key) or (len(key) > 3 and key in known):
+            likeness = _SIMILAR
     return likeness
 
 

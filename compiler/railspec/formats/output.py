@@ -22,7 +22,7 @@ def write_files(files: Mapping[Path, str], inputs: Iterable[Path] = ()) -> None:
     _check_targets(files, list(inputs))
     # A file name that is not UTF-8 may be quoted in the text.
     contents = {path: text.encode("utf-8", "backslashreplace") for path, text in files.items()}
-    streams = [path for path in files if _is_stream(path)]
+    streams = [path for path in files if _is_stream(_located(path))]
     drafts: dict[Path, tuple[Path, Path]] = {}
     backups: list[Path] = []
     with ExitStack() as undo:
@@ -37,7 +37,7 @@ def write_files(files: Mapping[Path, str], inputs: Iterable[Path] = ()) -> None:
                 backups += _put_in_place(draft, target, undo)
         for path in streams:
             with _writing(path):
-                path.write_bytes(contents[path])
+                _located(path).write_bytes(contents[path])
         undo.pop_all()
     for backup in backups:
         _quietly(backup.unlink)
@@ -48,19 +48,25 @@ def _check_targets(paths: Iterable[Path], inputs: list[Path]) -> None:
     for path in paths:
         with _writing(path):
             file_above = next((each for each in path.parents if each.exists() and not each.is_dir()), None)
+            target = _located(path)
             if file_above is not None:
                 diagnostics.error(f"{file_above} is a file, not a folder", hint="write to another folder")
-            elif path.is_dir():
+            elif target.is_dir():
                 diagnostics.error(f"{path} is a folder", hint="give the name of a file to write")
-            elif not path.is_file():
+            elif not target.is_file():
                 continue
-            elif any(each.exists() and path.samefile(each) for each in inputs):
+            elif any(each.exists() and target.samefile(each) for each in inputs):
                 diagnostics.error(
                     f"{path} is an input, and would be overwritten", hint="write somewhere else"
                 )
-            elif not os.access(path, os.W_OK):
+            elif not os.access(target, os.W_OK):
                 diagnostics.error(f"{path} is read-only", hint="make it writable, or write somewhere else")
     diagnostics.raise_errors()
+
+
+def _located(path: Path) -> Path:
+    """`new/../plan.csv` is `plan.csv`, though it does not exist until `new` does."""
+    return path if path.exists() else Path(os.path.realpath(path))
 
 
 def _is_stream(path: Path) -> bool:

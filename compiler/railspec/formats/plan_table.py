@@ -11,7 +11,7 @@ from pathlib import Path
 
 from railspec.formats.call_rows import COLUMNS, CallRows
 from railspec.formats.cells import shown
-from railspec.formats.table import read_table
+from railspec.formats.table import bulk_reading, read_table
 from railspec.railway.days import on_day_of
 from railspec.railway.network import Network
 from railspec.railway.timetable import Call, Timetable, Train
@@ -22,6 +22,7 @@ _SCENARIO_HINT = "if a scenario cancels or turns trains, name the one that the p
 _ONLY_TIMES_HINT = "a plan changes only times and platforms"
 
 
+@bulk_reading()
 def read_plan(path: Path, planned: Timetable, network: Network, diagnostics: Diagnostics) -> Timetable | None:
     """The trains and calls of `planned`, as the table has them. None after reporting an error."""
     table = read_table(path, COLUMNS, diagnostics)

@@ -3,9 +3,12 @@
 from __future__ import annotations
 
 import csv
+import gc
 import io
 import re
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from functools import cache
 from pathlib import Path
 from typing import TypeVar
 
@@ -14,7 +17,7 @@ from railspec.formats.header import Column, Header, find_header, place_columns
 from railspec.formats.text import read_text
 from railspec_dsl.diagnostics import Cell, Diagnostic, Diagnostics, InputError, Place
 
-__all__ = ["Column", "Table", "read_table", "table_text"]
+__all__ = ["Column", "Table", "bulk_reading", "read_table", "table_text"]
 
 Value = TypeVar("Value")
 
@@ -95,6 +98,19 @@ class Table:
         return first, Diagnostic(message, self.cell(first, column), hint if isinstance(hint, str) else hint())
 
 
+@contextmanager
+def bulk_reading() -> Iterator[None]:
+    """Pauses the garbage collector, which would search a long table's rows for cycles again and again."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
+@bulk_reading()
 def read_table(
     path: Path, columns: Sequence[Column], diagnostics: Diagnostics, named_at: Place | None = None
 ) -> Table | None:
@@ -107,7 +123,8 @@ def read_table(
         if header is None:
             problem = "the table has no header row" if text.strip() else "the file is empty"
             names = ",".join(column.name for column in columns)
-            raise InputError([Diagnostic(problem, Cell(str(path)), f"begin it with the row {names}")])
+            hint = f"begin it with the row {names}, and put commas, semicolons or tabs between cells"
+            raise InputError([Diagnostic(problem, Cell(str(path)), hint)])
         positions = place_columns(header, columns, str(path), diagnostics)
         rows = _split(text, header, str(path))
     except InputError as error:
@@ -178,7 +195,9 @@ def _table(rows: list[list[str]], header: Header, positions: Mapping[str, int], 
             overlong.append(len(body))
         numbers.append(number)
         body.append(row)
-    cells = {name: _trimmed([row[position] for row in body]) for name, position in positions.items()}
+    trimmed = cache(_trimmed)
+    written = list(zip(*body, strict=False)) or [()] * width
+    cells = {name: list(map(trimmed, written[position])) for name, position in positions.items()}
     headings = {name: shown(header.headings[position]) for name, position in positions.items()}
     table = Table(path, numbers, cells, headings)
     for index in overlong:
@@ -197,9 +216,8 @@ def _is_filler(row: list[str], header: Header, positions: Mapping[str, int]) -> 
     return cells == [header.headings[position] for position in positions.values()]
 
 
-def _trimmed(cells: list[str]) -> list[str]:
-    trimmed = {cell: unprotected(cell.strip().strip("\u200b").strip()) for cell in set(cells)}
-    return [trimmed[cell] for cell in cells]
+def _trimmed(cell: str) -> str:
+    return unprotected(cell.strip().strip("\u200b").strip())
 
 
 def _warn_of_unread_cells(

@@ -7,7 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from railspec.formats.call_rows import COLUMNS, CallRows
-from railspec.formats.table import read_table, table_text
+from railspec.formats.table import bulk_reading, read_table, table_text
 from railspec.formats.train_rows import TrainReader
 from railspec.railway.clock import clock_time
 from railspec.railway.network import Network
@@ -16,6 +16,7 @@ from railspec.railway.tracks import has_four_tracks
 from railspec_dsl.diagnostics import Cell, Diagnostics, Place, name_key
 
 
+@bulk_reading()
 def read_timetable(
     path: Path,
     network: Network,

@@ -41,11 +41,14 @@ class TrainReader:
         self._check_way(name, rows)
         if service is None or not self._table.faulty_rows.isdisjoint(rows):
             return None
+        self._warn_of_two_trains(name, rows)
         calls = with_passes(self._calls(rows, times), self._network)
         if self._four_tracks:
             calls = with_tracks(calls, self._network)
         if self._table.has("track"):
             calls = self._checked_tracks(name, rows, calls)
+            if not self._table.faulty_rows.isdisjoint(rows):
+                return None
         return Train(name, service, tuple(calls), turns_into)
 
     def _calls(self, rows: list[int], times: list[tuple[int, int] | None]) -> list[Call]:
@@ -140,12 +143,28 @@ class TrainReader:
             station, platform = self._network.stations[destination], platforms[row]
             if origin == destination:
                 message = f"{name} is at {station.name} in row {self._table.numbers[before]} already"
-                self._table.fault(row, "station", message, "give the arrival and the departure in one row")
+                hint = "give a call's arrival and departure in one row, and each train its own name"
+                self._table.fault(row, "station", message, hint)
             elif direction is None:
                 message = f"no line leads from {self._network.stations[origin].name} to {station.name}"
                 self._table.fault(row, "station", message, "lines join where they share a station's name")
             elif platform is not None and platform not in station.platforms[direction]:
                 self._table.fault(row, "platform", *wrong_direction(station, platform, direction))
+
+    def _warn_of_two_trains(self, name: str, rows: list[int]) -> None:
+        """Two trains of one name read as one that ends, runs back, and starts again."""
+        cells = self._cells
+        for index in range(1, len(rows) - 2):
+            end, start = rows[index], rows[index + 1]
+            if cells.departures[end] is not None or cells.arrivals[start] is not None:
+                continue
+            so_far = {cells.stations[row] for row in rows[: index + 1]}
+            comes_back = not so_far.isdisjoint(cells.stations[row] for row in rows[index + 1 :])
+            if comes_back and cells.arrivals[end] is not None and cells.departures[start] is not None:
+                message = f"{name} seems to end in row {self._table.numbers[end]} and start again here"
+                hint = "it is read as one train; if there are two, give each its own name"
+                self._diagnostics.warning(message, self._table.cell(start, "train"), hint)
+                return
 
     def _arriving_direction(self, origin: int, destination: int) -> int | None:
         way = self._network.way(origin, destination) if origin != destination else None

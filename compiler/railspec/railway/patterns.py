@@ -35,7 +35,7 @@ def pattern_trains(
     diagnostics: Diagnostics,
     unread_words: frozenset[str] = frozenset(),
 ) -> tuple[Train, ...]:
-    """A train for each departure, named like `Shuttle_0600` or `Shuttle_060130`. None after an error."""
+    """A train for each departure, named like `Shuttle_0600` or `Shuttle_060130`."""
     reader = _PatternReader(pattern, network, constant, diagnostics, unread_words)
     service, calls, departures = reader.service(), reader.calls(), reader.departures()
     if service is None or calls is None or departures is None:

@@ -36,7 +36,7 @@ def given_positions(
 
 
 def filled_positions(given: Sequence[float | None], spacings: Sequence[float]) -> tuple[float, ...]:
-    """`spacings` are the sections' likely lengths: kept at the line's ends, scaled between given positions."""
+    """`spacings` are the sections' likely lengths: kept at the ends, scaled between given positions."""
     along = [0.0, *accumulate(spacings)]
     known = [(index, position) for index, position in enumerate(given) if position is not None] or [(0, 0.0)]
     (first, start), (last, end) = known[0], known[-1]

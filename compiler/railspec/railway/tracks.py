@@ -24,11 +24,8 @@ def with_tracks(calls: Sequence[Call], network: Network) -> list[Call]:
     on_four = False
     leaves_on_four = [section.layout == "quadruple" for section in sections_run(calls, network)]
     for call, next_on_four in zip(calls, [*leaves_on_four, False], strict=True):
-        if on_four and not next_on_four:
-            # Repeated where the four tracks end, a track says how the train came, not how it goes on.
-            wanted = call.track if call.track != wanted else None
-        else:
-            wanted = call.track or wanted
+        four_tracks_end = on_four and not next_on_four
+        wanted = call.track or (None if four_tracks_end else wanted)
         on_four = next_on_four
         if on_four:
             wanted = wanted or "slow"
