@@ -43,6 +43,11 @@ class LongestPaths:
 
     def __init__(self, tail: Ints, head: Ints, gap: Ints, start: Ints, planned: Ints) -> None:
         self._tail, self._head, self._gap, self._planned = tail, head, gap, planned
+        self.restart(start)
+
+    def restart(self, start: Ints) -> None:
+        """Begins again from these times, without the arcs that were added."""
+        tail, head, gap = self._tail, self._head, self._gap
         self._leaving: dict[int, list[list[int]]] = {}
         pushed = start[tail] + gap
         short = np.flatnonzero(pushed > start[head])
@@ -64,20 +69,16 @@ class LongestPaths:
         try:
             self._spread(list(former), former)
         except PositiveCycle:
-            self.undo(arcs, former)
+            for arc in arcs:
+                self.remove(arc)
+            for event, time in former.items():
+                times[event] = time
             raise
         return former
 
     def remove(self, arc: Arc) -> None:
         """The arc pushes no more. What it has pushed stays where it is."""
         self._leaving[arc.tail].remove([arc.head, arc.gap, arc.number])
-
-    def undo(self, arcs: Sequence[Arc], former: dict[int, int]) -> None:
-        """Takes back the last `add`, given its arcs and its result."""
-        for arc in arcs:
-            self.remove(arc)
-        for event, time in former.items():
-            self.times[event] = time
 
     @cached_property
     def _by_tail(self) -> tuple[list[int], Ints]:

@@ -62,7 +62,7 @@ def onward_arcs(graph: Graph) -> Ints:
         (events.kind[tail] < events.kind[head]) | ((events.kind[tail] == events.kind[head]) & (tail < head))
     )
     real = (events.kind[head] != EventKind.HELPER) & (events.kind[head] != EventKind.CLOCK)
-    return found[((ahead > 0) | level) & real]
+    return np.asarray(found[((ahead > 0) | level) & real])
 
 
 def tightest(owners: Ints, slack: Ints, count: int) -> Ints:
