@@ -169,7 +169,7 @@ def _published(
             halts=each.halts,
             turns_into=names[turns[index]] if index in turns else None,
             mode=each.trip.route.kind,
-            course=courses.get(each.trip.shape, ()),
+            course=courses.get(each.trip.shape),
         )
         for index, each in enumerate(trains)
     )

@@ -8,7 +8,7 @@ from itertools import pairwise
 
 from railspec.formats.gtfs.archive import Archive
 from railspec.formats.gtfs.tables import decimal, read_rows, whole_number
-from railspec.formats.survey.geometry import Point, distance
+from railspec.formats.survey.geometry import Course, Point, distance
 from railspec.formats.survey.published import Halt, Site
 from railspec_dsl.diagnostics import Diagnostics, InputError
 
@@ -16,9 +16,7 @@ UNITS = (1.0, 1000.0, 1609.344, 0.3048)  # metres, kilometres, miles and feet
 WINDING = (0.95, 1.5)  # track is this much longer than straight lines between its stations
 
 
-def read_courses(
-    archive: Archive, wanted: set[str], diagnostics: Diagnostics
-) -> dict[str, tuple[Point, ...]]:
+def read_courses(archive: Archive, wanted: set[str], diagnostics: Diagnostics) -> dict[str, Course]:
     """Shapes only help to tell routes apart, so a fault in them is a warning and they go unused."""
     columns = ("shape_id", "shape_pt_sequence", "shape_pt_lat", "shape_pt_lon")
     faults = Diagnostics()
@@ -38,7 +36,7 @@ def read_courses(
     ):
         if north is not None and east is not None:
             points[shape].append((position or 0, Point(north, east)))
-    return {shape: tuple(point for _, point in sorted(each)) for shape, each in points.items()}
+    return {shape: Course([point for _, point in sorted(each)]) for shape, each in points.items() if each[1:]}
 
 
 def distance_unit(trips: Iterable[Sequence[Halt]], stations: Sequence[Site]) -> float | None:

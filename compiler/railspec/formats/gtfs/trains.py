@@ -112,7 +112,7 @@ def turnbacks(trains: Sequence[Working], diagnostics: Diagnostics) -> tuple[dict
                 unjoined += 1
     if overlapping:
         diagnostics.warning(
-            f"no turnbacks are taken from block {listed(map(tidy, overlapping))}: its trips run at the same time",
+            f"block {listed(map(tidy, overlapping))} has trips that run at once, and gives no turnbacks",
             trains[blocks[overlapping[0]][0]].trip.place,
             "fill in turns_into in timetable.csv where you know it",
         )

@@ -34,13 +34,21 @@ def bend(before: Point, at: Point, after: Point) -> float:
     return math.degrees(math.acos(max(-1.0, min(1.0, cosine))))
 
 
-def nearest_leg(course: Sequence[Point], point: Point) -> tuple[float, float]:
-    """How far a point is from a course of two points or more, and the length of the nearest straight leg."""
-    scale = np.array([1.0, math.cos(math.radians(point.latitude))]) * METRES_PER_DEGREE
-    corners = (np.array(course) - np.array(point)) * scale
-    starts, legs = corners[:-1], np.diff(corners, axis=0)
-    squares = (legs**2).sum(axis=1)
-    share = np.clip(-(starts * legs).sum(axis=1) / np.maximum(squares, 1e-9), 0, 1)
-    gaps = np.linalg.norm(starts + share[:, None] * legs, axis=1)
-    nearest = int(gaps.argmin())
-    return float(gaps[nearest]), math.sqrt(squares[nearest])
+class Course:
+    """The way of a trip on the ground, as straight legs between two points or more."""
+
+    def __init__(self, points: Sequence[Point]) -> None:
+        self._corners = np.array([tuple(point) for point in points])
+        self._nearest: dict[Point, tuple[float, float]] = {}
+
+    def nearest_leg(self, point: Point) -> tuple[float, float]:
+        """How far the point is from the course, and how long the nearest leg is."""
+        if point not in self._nearest:
+            scale = np.array([1.0, math.cos(math.radians(point.latitude))]) * METRES_PER_DEGREE
+            corners = (self._corners - np.array(point)) * scale
+            starts, legs = corners[:-1], np.diff(corners, axis=0)
+            squares = (legs**2).sum(axis=1)
+            share = np.clip(-(starts * legs).sum(axis=1) / np.maximum(squares, 1e-9), 0, 1)
+            gaps = np.linalg.norm(starts + share[:, None] * legs, axis=1)
+            self._nearest[point] = float(gaps.min()), math.sqrt(squares[gaps.argmin()])
+        return self._nearest[point]

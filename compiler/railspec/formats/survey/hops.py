@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 import statistics
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
-from railspec.formats.survey.geometry import Point, distance, nearest_leg
+from railspec.formats.survey.geometry import Course, distance
 from railspec.formats.survey.published import Site, Trip
 
 Pair = tuple[int, int]
@@ -25,7 +25,7 @@ class Hops:
     def __init__(self, stations: Sequence[Site], trips: Sequence[Trip]) -> None:
         self._stations = stations
         self._least_time: dict[Pair, float] = {}
-        self._course: dict[Pair, tuple[Point, ...]] = {}
+        self._courses: dict[Pair, Counter[Course]] = defaultdict(Counter)
         measures: dict[Pair, list[float]] = defaultdict(list)
         for trip in trips:
             for hop, seconds in _running_times(trip):
@@ -34,8 +34,8 @@ class Hops:
                 hop = pair(a.station, b.station)
                 if a.distance is not None and b.distance is not None and b.distance > a.distance:
                     measures[hop].append(b.distance - a.distance)
-                if len(trip.course) > len(self._course.get(hop, ())):
-                    self._course[hop] = trip.course
+                if trip.course:
+                    self._courses[hop][trip.course] += 1
         self._measured = {hop: statistics.median(lengths) for hop, lengths in measures.items()}
 
     def time(self, a: int, b: int) -> float:
@@ -61,14 +61,15 @@ class Hops:
         return max(1, round(metres / RESOLUTION)) * RESOLUTION
 
     def misses(self, a: int, b: int, station: int) -> bool:
-        """Whether the course on the ground shows that trains from a to b do not come by a station."""
-        course = self._course.get(pair(a, b), ())
+        """Whether the course of most trains from a to b shows that they do not come by a station."""
+        courses = self._courses.get(pair(a, b))
         start, end, point = (self._stations[each].point for each in (a, b, station))
-        if len(course) < 2 or not (start and end and point):
+        if not (courses and start and end and point):
             return False
-        if max(nearest_leg(course, start)[0], nearest_leg(course, end)[0]) > OFF_COURSE:
+        ((course, _),) = courses.most_common(1)
+        if max(course.nearest_leg(start)[0], course.nearest_leg(end)[0]) > OFF_COURSE:
             return False
-        gap, leg = nearest_leg(course, point)
+        gap, leg = course.nearest_leg(point)
         # A course drawn with long straight legs cuts corners that the track does not.
         return gap > OFF_COURSE and leg < min(distance(start, end) / 2, 4 * gap)
 

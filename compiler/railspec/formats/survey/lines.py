@@ -81,13 +81,18 @@ def _extended(route: Way, neighbours: dict[int, list[int]], left: set[Pair]) -> 
 
 
 def _runs_down(route: Way, down: dict[Pair, Pair], traffic: Counter[Pair]) -> bool:
-    """Down is as on the lines that share the route's sections, or else away from its busier end."""
-    agreement = sum(1 if down[pair(*leg)] == leg else -1 for leg in pairwise(route) if pair(*leg) in down)
-    if agreement:
-        return agreement > 0
-    for station, onward in ((route[0], True), (route[-1], False)):
-        if sum(station in section for section in down) == 1:
-            return onward == any(end == station for _, end in down.values())
+    """Down is such that trains keep their direction where new sections join known ones.
+
+    A line by itself runs down from its busier end.
+    """
+    known = [down[pair(*leg)] == leg if pair(*leg) in down else None for leg in pairwise(route)]
+    joints = [b if a is None else a for a, b in pairwise(known) if (a is None) != (b is None)]
+    for end, leg, is_start in ((route[0], known[0], True), (route[-1], known[-1], False)):
+        met = [section for section in down.values() if end in section]
+        if leg is None and len(met) == 1:
+            joints.append((met[0][1] == end) == is_start)
+    if joints.count(True) != joints.count(False):
+        return joints.count(True) > joints.count(False)
     return traffic[pair(*route[:2])] >= traffic[pair(*route[-2:])]
 
 

@@ -96,11 +96,13 @@ def _shortfall(journeys: Sequence[Journey], wish: Wish) -> int:
 
 
 def _cheapest_moves(journeys: Sequence[Journey], wishes: Sequence[Wish]) -> dict[Side, int]:
-    """Each movable event has a column for moving later and one for earlier; each wish, one for its shortfall."""
+    """Each wish has a column for its shortfall, and each movable event two: later and earlier."""
     import highspy
 
     column_of: dict[Side, int] = {}
-    starts, columns, values = [], [], []
+    starts: list[int] = []
+    columns: list[int] = []
+    values: list[float] = []
     for row, wish in enumerate(wishes):
         starts.append(len(columns))
         columns.append(row)

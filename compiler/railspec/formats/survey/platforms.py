@@ -83,7 +83,7 @@ class _Stream:
 
 
 def _streams(stays: Sequence[Stay]) -> Iterator[_Stream]:
-    """Puts the neighbours on two sides, so that trains run from one side to the other, busiest moves first."""
+    """Puts the neighbours on two sides, so that most trains run from one side to the other."""
     moves = Counter(
         pair(stay.before, stay.after)
         for stay in stays
@@ -111,7 +111,7 @@ def _layout(
 ) -> Layout:
     streams = sorted(
         ((_directions(network, station, stream), stream) for stream in _streams(stays)),
-        key=lambda each: sorted(each[0]),
+        key=lambda each: (each[1].terminal, sorted(each[0])),
     )
     reasons: list[Reason] = []
     lists: tuple[list[str], list[str]] = ([], [])

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import NamedTuple
 
-from railspec.formats.survey.geometry import Point
+from railspec.formats.survey.geometry import Course, Point
 
 
 class Site(NamedTuple):
@@ -42,7 +42,7 @@ class Trip:
     halts: tuple[Halt, ...]
     turns_into: str | None = None
     mode: str = ""
-    course: tuple[Point, ...] = field(default=(), repr=False)
+    course: Course | None = None
 
 
 @dataclass(frozen=True)

@@ -105,7 +105,7 @@ class _Map:
                 continue
             seen.add(way[-2:])
             for onward in self._neighbours[way[-1]].difference(way):
-                if self._runs_through(*way[-2:], onward) if len(way) > 1 else onward != destination:
+                if self._runs_through(way[-2], way[-1], onward) if len(way) > 1 else onward != destination:
                     heapq.heappush(queue, (length + self._hops.length(way[-1], onward), (*way, onward)))
         return None
 

@@ -34,7 +34,7 @@ def spec_text(survey: Survey, heading: str) -> str:
         [*_comment(heading), *_comment(introduction)],
         *_lines(survey),
         ['timetable from "timetable.csv"'],
-        *(list(_limit(survey, limit)) for limit in survey.limits),
+        [text for limit in survey.limits for text in _limit(survey, limit)],
         list(_dwells(survey)),
         list(_trust(survey)),
         list(_suggestions(survey)),
@@ -50,8 +50,8 @@ def _comment(text: str, indent: str = "") -> list[str]:
     )
 
 
-def _names(survey: Survey, stations: Iterable[int]) -> str:
-    return ", ".join(written_name(survey.network.stations[each].name) for each in stations)
+def _name(survey: Survey, station: int) -> str:
+    return written_name(survey.network.stations[station].name)
 
 
 def _km(metres: float) -> str:
@@ -66,17 +66,25 @@ def _lines(survey: Survey) -> Iterator[list[str]]:
     for line in network.lines:
         text = [f"line {written_name(line.name)}{_ring(survey, line)} {{"]
         if not stations:
-            ranks = groupby(network.services, key=lambda service: service.rank)
-            names = [", ".join(written_name(each.name) for each in services) for _, services in ranks]
-            if len(names) > 1:
-                text.append("  # GUESS: the more stations a service passes, the higher it ranks.")
-            text.append(f"  services {' > '.join(names)}")
+            text += _services(survey)
         for station, position in zip(line.stations, line.positions, strict=True):
             platforms = "" if station in stations else _platforms(survey, station)
-            text.append(f"  station {_names(survey, [station])} at {_km(position)}{platforms}")
+            text.append(f"  station {_name(survey, station)} at {_km(position)}{platforms}")
         text += _quadruples(survey, line, sections)
         stations.update(line.stations)
         yield [*text, "}"]
+
+
+def _services(survey: Survey) -> Iterator[str]:
+    ranks = [
+        [written_name(each.name) for each in services]
+        for _, services in groupby(survey.network.services, key=lambda service: service.rank)
+    ]
+    if len(ranks) == 1:
+        yield from _repeated("  services", ranks[0])
+    else:
+        yield "  # GUESS: the more stations a service passes, the higher it ranks."
+        yield f"  services {' > '.join(map(', '.join, ranks))}"
 
 
 def _ring(survey: Survey, line: Line) -> str:
@@ -105,10 +113,8 @@ def _overtaking(survey: Survey, overtakes: Iterable[tuple[int, int]]) -> str:
     trains = survey.timetable.trains
     pairs = sorted(set(overtakes), key=lambda each: (trains[each[0]].calls[0].departure, each))
     slow, fast = (trains[each].name for each in pairs[0])
-    others = f", and {len(pairs) - 1:,} more overtake here" if len(pairs) > 2 else ""
-    if len(pairs) == 2:
-        others = f", and {trains[pairs[1][1]].name} overtakes {trains[pairs[1][0]].name}"
-    return f"{fast} overtakes {slow}{others}"
+    first = f", the first of {len(pairs):,} overtakes" if len(pairs) > 1 else ""
+    return f"{fast} overtakes {slow} here{first}"
 
 
 def _quadruples(survey: Survey, line: Line, declared: set[Pair]) -> Iterator[str]:
@@ -120,11 +126,11 @@ def _quadruples(survey: Survey, line: Line, declared: set[Pair]) -> Iterator[str
         if needed:
             overtakes = [each for leg in stretch for each in survey.quadruple[pair(*leg)]]
             yield from _comment(
-                f"GUESS: {_overtaking(survey, overtakes)}, without a wait at a station.", "  "
+                f"GUESS: {_overtaking(survey, overtakes)}. No train stands long enough for a loop.", "  "
             )
             # On a ring, only neighbours leave no doubt which way round is meant.
             for start, end in stretch if line.circular else [(stretch[0][0], stretch[-1][1])]:
-                yield f"  quadruple {_names(survey, [start])} -- {_names(survey, [end])}"
+                yield f"  quadruple {_name(survey, start)} -- {_name(survey, end)}"
 
 
 def _limit(survey: Survey, limit: Limit) -> Iterator[str]:
@@ -139,12 +145,16 @@ def _limit(survey: Survey, limit: Limit) -> Iterator[str]:
         yield from _at(survey, f"{limit.name} >= {duration_text(seconds)}", stations)
 
 
-def _at(survey: Survey, statement: str, stations: Sequence[int]) -> Iterator[str]:
-    """One statement for all the stations, or several where that would be too long to read."""
+def _at(survey: Survey, statement: str, stations: Iterable[int]) -> Iterator[str]:
+    return _repeated(f"{statement} at", [_name(survey, each) for each in stations])
+
+
+def _repeated(statement: str, names: Sequence[str]) -> Iterator[str]:
+    """One statement for all the names, or several where that would be too long to read."""
     start = 0
-    for end in range(1, len(stations) + 1):
-        if end == len(stations) or len(statement + _names(survey, stations[start : end + 1])) > WIDTH - 4:
-            yield f"{statement} at {_names(survey, stations[start:end])}"
+    for end in range(1, len(names) + 1):
+        if end == len(names) or len(statement + ", ".join(names[start : end + 1])) >= WIDTH:
+            yield f"{statement} {', '.join(names[start:end])}"
             start = end
 
 
@@ -169,11 +179,11 @@ def _suggestions(survey: Survey) -> Iterator[str]:
     yield "# A late train makes up no time until you say how much faster than planned it can run:"
     yield "# run >= planned - 10s"
     if not any(train.turns_into for train in survey.timetable.trains):
-        yield "# No delay carries over to a unit's next train until the timetable's turns_into column names it."
+        yield "# No delay carries over to a unit's next train until the column turns_into names it."
 
 
 def _example(survey: Survey) -> Iterator[str]:
-    """Holds the long-distance train nearest to eight in the morning, part of the way along."""
+    """Holds a train that leaves at about eight in the morning, part of the way along."""
     trains = survey.timetable.trains
     longest = max(len(train.calls) for train in trains)
     train = min(
@@ -183,8 +193,8 @@ def _example(survey: Survey) -> Iterator[str]:
     stops = [call for call in train.calls[:-1] if call.stops] or [train.calls[0]]
     visits = [call.station for call in train.calls]
     call = next((each for each in stops[len(stops) // 3 :] if visits.count(each.station) == 1), stops[0])
-    yield f"# To try a delay (the train is due to leave at {clock_time(call.departure)}), remove the # below:"
+    yield f"# To try a delay (the train is due to leave at {clock_time(call.departure)}), uncomment this:"
     yield "# scenario incident {"
-    yield f"#   delay {written_name(train.name)} at {_names(survey, [call.station])} by 10min"
+    yield f"#   delay {written_name(train.name)} at {_name(survey, call.station)} by 10min"
     yield "#   minimize delay"
     yield "# }"
