@@ -1,16 +1,19 @@
-"""Small invented railways and results, written by hand or read from tests/cases."""
+"""Small invented railways and results, spelled out or read from tests/cases."""
 
-import csv
 import json
 import re
 from dataclasses import replace
 from itertools import pairwise
 from pathlib import Path
 
+from railspec.formats.plan_table import read_plan
+from railspec.plan.loading import load_spec
+from railspec.plan.situation import scenario_named, world_of
+from railspec.plan.timetabling import completed
 from railspec.railway.network import Line, Network, Section, Service, Station
-from railspec.railway.results import Incident, Result, Violation
+from railspec.railway.results import Result, Violation
 from railspec.railway.timetable import Call, Timetable, Train
-from railspec_dsl.diagnostics import Source, Span
+from railspec_dsl.diagnostics import Diagnostics, Source, Span
 
 CASES = Path(__file__).parents[1] / "cases"
 
@@ -99,61 +102,12 @@ def violation(**changes):
 
 
 def case(name):
-    """A case with its `optimal.csv` as the plan. Its ends are cut as that plan cuts them."""
-    spec = (CASES / name / "line.rail").read_text(encoding="utf-8").replace('"', "")
-    stations = re.findall(r"station (.+) at ([\d.]+)km(?: platforms (.*))?", spec)
-    sides = {name: text.removeprefix("down ").split(" up ") for name, _, text in stations if text}
-    railway = network(
-        [station[0] for station in stations],
-        kilometres=[float(station[1]) for station in stations],
-        layouts={" ".join(pair): "single" for pair in re.findall(r"single (.+) -- (.+)", spec)},
-        platforms={
-            name: tuple(tuple(texts[side].split(", ")) for side in (0, -1)) for name, texts in sides.items()
-        },
-    )
-    whole, plan = (_table(railway, CASES / name / file) for file in ("timetable.csv", "optimal.csv"))
-    planned = Timetable(tuple(_cut_like(train, whole) for train in plan.trains))
-    incidents = []
-    for found in re.finditer(r"delay (\w+) at (.+) by (\d+)min", spec):
-        station = railway.station_named(found[2])
-        calls = whole.trains[whole.train_named(found[1])].calls
-        start = next(call.departure for call in calls if call.station == station)
-        incidents.append(Incident("delay", found[0], (station,), start, start + 60 * int(found[3]), found[1]))
+    """A case with its `optimal.csv` as the plan."""
+    railway = completed(load_spec(CASES / name, {}))
+    spec, scenario = railway.spec, scenario_named(railway.spec, None)
+    planned = world_of(railway, scenario).timetable
+    plan = read_plan(CASES / name / "optimal.csv", planned, spec.network, Diagnostics())
     objective = json.loads((CASES / name / "expected.json").read_text())["objective"]
-    now = _seconds(re.search(r"now (\S+)", spec)[1] + ":00")
-    changes = {"timetable": whole, "objective": objective, "bound": objective, "baseline": None}
-    return result(railway, planned, plan, now=now, incidents=tuple(incidents), **changes)
-
-
-def _table(railway, path):
-    rows = {}
-    for row in csv.DictReader(path.read_text(encoding="utf-8").splitlines()):
-        rows.setdefault(row["train"], []).append(row)
-    trains = []
-    for name, own in rows.items():
-        calls = tuple(
-            Call(
-                railway.station_named(row["station"]),
-                _seconds(row["arrival"] or row["departure"]),
-                _seconds(row["departure"] or row["arrival"]),
-                row["activity"] != "pass",
-                row["platform"] or None,
-            )
-            for row in own
-        )
-        trains.append(Train(name, int(own[0]["service"] != "rapid"), calls, own[-1]["turns_into"] or None))
-    return Timetable(tuple(trains))
-
-
-def _cut_like(train, whole):
-    stations = {call.station for call in train.calls}
-    first, *middle, last = (
-        each for each in whole.trains[whole.train_named(train.name)].calls if each.station in stations
-    )
-    calls = first._replace(arrival=first.departure), *middle, last._replace(departure=last.arrival)
-    return replace(train, calls=calls)
-
-
-def _seconds(text):
-    hours, minutes, seconds = map(int, text.split(":"))
-    return 3600 * hours + 60 * minutes + seconds
+    figures = {"objective": objective, "bound": objective, "baseline": None}
+    situation = {"timetable": spec.timetable, "now": scenario.now, "incidents": scenario.incidents}
+    return result(spec.network, planned, plan, **figures, **situation)

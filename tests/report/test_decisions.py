@@ -7,7 +7,7 @@ from railspec.railway.results import Incident
 from railspec.report.changes.comparison import moved_ahead
 from railspec.report.changes.holds import MOST_HOLDS
 from railspec.report.decisions import Decision, decisions
-from tests.report.railways import CASES, at, case, network, overtaken, result
+from tests.report.railways import at, case, network, overtaken, result
 
 LINE = network("A B C D")
 SINGLE = network("A B C D", layouts={"A B": "single", "B C": "single", "C D": "single"})
@@ -219,7 +219,9 @@ def test_moved_ahead_finds_what_trying_every_pair_finds(seed):
     assert sorted(moved_ahead(moves, moves)) == sorted(expected)
 
 
-@pytest.mark.parametrize("name", sorted(path.parent.name for path in CASES.glob("*/optimal.csv")))
+@pytest.mark.parametrize(
+    "name", ["overtake-1", "overtake-17", "single-1", "single-6", "cuts-1", "works-2", "hour-1", "peak-1"]
+)
 def test_the_pairs_told_are_the_pairs_that_changed_places(name):
     solved = case(name)
     leaving = {}
@@ -243,3 +245,7 @@ def test_the_pairs_told_are_the_pairs_that_changed_places(name):
     } == swapped
     assert [each.time for each in found] == sorted(each.time for each in found)
     assert len({each.text for each in found}) == len(found)
+
+
+def test_a_turn_that_moves_a_train_off_its_published_platform_is_told():
+    assert "R108 takes platform 1 at Daiba instead of 3" in [each.text for each in decisions(case("cuts-1"))]

@@ -78,3 +78,10 @@ def test_cancelled_parts_of_a_train_that_calls_twice():
         ("L1", at(8), at(10)),
         ("L2", at(20), at(22)),
     ]
+
+
+def test_a_train_read_from_another_file_is_not_changed_by_that():
+    trains = data_of(report_html(case("cuts-1")))["trains"]
+    assert [train["name"] for train in trains if "changed" not in train and "cancelled" not in train] == [
+        "R112"
+    ]

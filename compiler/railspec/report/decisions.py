@@ -19,7 +19,7 @@ def decisions(result: Result) -> tuple[Decision, ...]:
     """The differences between `result.planned` and `result.plan`, in time order."""
     if result.plan is None:
         return ()
-    comparison = Comparison(result.network, result.planned, result.plan, result.incidents)
+    comparison = Comparison(result, result.plan)
     if not comparison.changed:
         return ()
     found = (decision for find in FINDERS for decision in find(comparison))

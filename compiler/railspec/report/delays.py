@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from operator import attrgetter
 from typing import NamedTuple
 
 from railspec.railway.results import Result
@@ -19,13 +20,21 @@ class LateTrain(NamedTuple):
     at_end: int
 
 
+_RUNNING = attrgetter("arrival", "departure", "platform")
+
+
+def differ(planned: tuple[Call, ...], new: tuple[Call, ...]) -> bool:
+    """Whether a time or a platform has changed. Calls also differ in where they were read from."""
+    return list(map(_RUNNING, planned)) != list(map(_RUNNING, new))
+
+
 def late_trains(result: Result) -> list[LateTrain]:
     """Every train with a late event, worst first."""
     if result.plan is None:
         return []
     late = []
     for train, (planned, new) in enumerate(zip(result.planned.trains, result.plan.trains, strict=True)):
-        if planned.calls == new.calls:
+        if not differ(planned.calls, new.calls):
             continue
         events = [
             (delay, call.station, time)

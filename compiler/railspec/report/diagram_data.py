@@ -8,7 +8,7 @@ from railspec.railway.network import Line, Network
 from railspec.railway.results import Result
 from railspec.railway.timetable import Call, Train
 from railspec.report.decisions import Decision
-from railspec.report.delays import cancelled_parts
+from railspec.report.delays import cancelled_parts, differ
 from railspec.report.incidents import sections_of
 from railspec.report.wording import printable
 
@@ -24,7 +24,7 @@ def diagram_data(result: Result, decisions: tuple[Decision, ...]) -> Json:
     trains = []
     for train, new in zip(planned.trains, (result.plan or planned).trains, strict=True):
         trains.append(_train(train, train.calls))
-        if new.calls != train.calls:
+        if differ(train.calls, new.calls):
             trains[-1]["changed"] = _times(new.calls)
         if train.turns_into is not None:
             trains[-1]["turnsInto"] = planned.train_named(train.turns_into)

@@ -8,6 +8,7 @@ from collections.abc import Iterable, Iterator
 from railspec.railway.clock import clock_time
 from railspec.railway.results import Result, Verdict, Violation
 from railspec.report.decisions import decisions
+from railspec.report.delays import differ
 from railspec.report.findings import SEVERITIES, findings, instance_text
 from railspec.report.wording import (
     amount_text,
@@ -81,7 +82,8 @@ def _decisions(result: Result) -> list[str]:
         return []
     found = decisions(result)
     if not found:
-        if result.plan == result.planned:
+        trains = zip(result.planned.trains, result.plan.trains, strict=True)
+        if not any(differ(planned.calls, new.calls) for planned, new in trains):
             return ["Every train keeps its planned times and platforms."]
         return ["No change of order or platform is needed."]
     lines = [f"{counted(len(found), 'decision')}:"]

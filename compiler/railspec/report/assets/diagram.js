@@ -172,8 +172,8 @@ class Diagram {
     style.zoom = "";
     style.width = printing ? "690px" : "";
     this.#layOut();
-    if (printing && this.height > 820) {
-      const scale = 820 / this.height;
+    if (printing && this.height > 700) {
+      const scale = 700 / this.height;
       style.width = `${690 / scale}px`;
       this.#layOut();
       style.zoom = scale;

@@ -9,9 +9,9 @@ from dataclasses import dataclass
 from operator import itemgetter
 from typing import Literal, TypeVar
 
-from railspec.railway.network import Network
-from railspec.railway.results import Incident
-from railspec.railway.timetable import Call, Timetable
+from railspec.railway.results import Result
+from railspec.railway.timetable import Call, Timetable, Train
+from railspec.report.delays import differ
 
 Kind = Literal["overtake", "follow", "order", "cross", "platform", "hold"]
 
@@ -36,21 +36,21 @@ Moment = TypeVar("Moment", int, tuple[int, int])
 
 
 class Comparison:
-    def __init__(
-        self, network: Network, planned: Timetable, plan: Timetable, incidents: tuple[Incident, ...]
-    ) -> None:
-        self.network = network
-        self.incidents = incidents
+    def __init__(self, result: Result, plan: Timetable) -> None:
+        planned = result.planned
+        self.network = result.network
+        self.incidents = result.incidents
         self.names = [train.name for train in planned.trains]
-        self.planned = [train.calls for train in planned.trains]
+        self.planned = [_as_published(train, result.timetable) for train in planned.trains]
         self.new = [train.calls for train in plan.trains]
-        self.changed = [train for train, calls in enumerate(self.new) if calls != self.planned[train]]
+        self.changed = [train for train, calls in enumerate(self.new) if differ(self.planned[train], calls)]
         self.turns_into = {
             index: onward
             for index, train in enumerate(planned.trains)
             if train.turns_into is not None and (onward := planned.train_named(train.turns_into)) is not None
         }
         self.turned_from = {onward: arriving for arriving, onward in self.turns_into.items()}
+        self.involved = self._running_while_changed()
         self.runs = self._runs_by_track()
 
     def track(self, train: int, call: int) -> Track | None:
@@ -70,14 +70,36 @@ class Comparison:
     def decision(self, kind: Kind, text: str, at: Visit, time: int, *trains: int) -> Decision:
         return Decision(kind, text, time, self.station_name(*at), tuple(self.names[each] for each in trains))
 
+    def _running_while_changed(self) -> list[int]:
+        """A train that is over before the first change, or starts after the last, keeps all its orders."""
+        start = min((self.planned[train][0].departure for train in self.changed), default=0)
+        end = max((self.new[train][-1].arrival for train in self.changed), default=-1)
+        return [
+            train
+            for train, calls in enumerate(self.new)
+            if calls[-1].arrival >= start and calls[0].departure <= end
+        ]
+
     def _runs_by_track(self) -> dict[Track, list[Visit]]:
         runs: dict[Track, list[Visit]] = defaultdict(list)
-        for train, calls in enumerate(self.planned):
+        for train in self.involved:
+            calls = self.planned[train]
             for index in range(len(calls) - 1):
                 runs[calls[index].station, calls[index + 1].station, calls[index].track].append(
                     (train, index)
                 )
         return dict(runs)
+
+
+def _as_published(train: Train, timetable: Timetable) -> tuple[Call, ...]:
+    """A `turn` moves the train that leaves to the arriving train's platform, which staff must be told too."""
+    first, index = train.calls[0], timetable.train_named(train.name)
+    for call in () if index is None else timetable.trains[index].calls:
+        if (call.station, call.departure) == (first.station, first.departure):
+            if call.platform != first.platform:
+                return first._replace(platform=call.platform), *train.calls[1:]
+            break
+    return train.calls
 
 
 def run_times(calls: tuple[Call, ...], call: int) -> tuple[int, int]:

@@ -33,8 +33,8 @@ def platform_changes(comparison: Comparison) -> Iterator[Decision]:
 def platform_orders(comparison: Comparison) -> Iterator[Decision]:
     """Trains that swap turns at a platform, where no shared track has settled their order already."""
     stays: dict[tuple[int, str], list[tuple[int, int, Visit]]] = defaultdict(list)
-    for train, calls in enumerate(comparison.new):
-        planned = comparison.planned[train]
+    for train in comparison.involved:
+        calls, planned = comparison.new[train], comparison.planned[train]
         for call in range(train in comparison.turned_from, len(calls)):
             new = calls[call]
             if new.platform is not None and new.platform == planned[call].platform:
