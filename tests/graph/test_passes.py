@@ -125,7 +125,7 @@ def test_a_cutoff_follows_a_long_chain_to_its_end():
 
 
 def two_trains(*, can_overtake, opposing=False):
-    """Two trains through the middle one of three stations: its order, and those of the sections either side."""
+    """Two trains through a station, with an order there and one on the section either side."""
     sketch, kinds = Sketch(), [EventKind.DEPARTURE, EventKind.ARRIVAL] * 2
     a, b = (
         [sketch.event(start + 100 * n, 9999, kind=kind) for n, kind in enumerate(kinds)] for start in (0, 500)
@@ -162,8 +162,8 @@ def test_one_way_implications_become_clauses_on_request():
     graph = two_trains(can_overtake=True, opposing=True)
     assert clauses_of(reduce(graph).graph) == []
     with_clauses = reduce(graph, implications=True).graph
-    # A train that is first through the far section was first through the near one.
-    assert ([2, 7], 1) in clauses_of(with_clauses)
+    # A train that is first through the far section was first at the station, and so through the near one.
+    assert clauses_of(with_clauses) == [([2, 5], 1), ([4, 7], 1)]
     assert clauses_of(add_implications(with_clauses).graph) == clauses_of(with_clauses)
 
 

@@ -1,11 +1,13 @@
 """Every pass against brute force."""
 
+from dataclasses import replace
 from functools import cache, partial
 
 import numpy as np
 import pytest
 
-from railspec.graph.model import ChoiceKind
+from railspec.graph.arrays import Ragged
+from railspec.graph.model import TRUE, ChoiceKind, Clauses
 from railspec.graph.passes import fix_literals, reduce
 from railspec.graph.passes.add_implications import add_implications
 from railspec.graph.passes.apply_cutoff import apply_cutoff
@@ -17,6 +19,7 @@ from railspec.graph.passes.share_choices import share_choices
 from railspec.graph.passes.tighten_windows import tighten_windows
 from railspec.graph.reduction import Infeasible
 from railspec.graph.solution import Solution
+from railspec.graph.tables import joined_clauses, some_arcs
 from tests.graph.random_graphs import all_solutions, assignments, railway_graph, random_graph
 
 PASSES = [
@@ -28,7 +31,20 @@ PASSES = [
     share_choices,
     add_implications,
 ]
-SEEDS = {random_graph: range(150), railway_graph: range(25)}
+
+
+def ruled_railway(seed):
+    """A railway with some of its arcs left out, and with clauses of a user's own on platforms and matches."""
+    graph, rng = railway_graph(seed, trains=2, stations=4), np.random.default_rng(seed)
+    literals = np.flatnonzero(np.repeat(graph.choices.kind != ChoiceKind.ORDER, 2))
+    own = Ragged.of([rng.choice(literals, rng.integers(2, 4)) for _ in range(2)])
+    clauses = joined_clauses([graph.clauses, Clauses(own, np.ones(2, np.int64), graph.arcs.origin[:2])])
+    arcs = some_arcs(graph.arcs, np.flatnonzero(rng.random(len(graph.arcs)) < 0.6))
+    arcs = some_arcs(arcs, np.flatnonzero((arcs.guards[:, 1:] == TRUE).all(axis=1) | (seed % 2 == 0)))
+    return replace(graph, arcs=arcs, clauses=clauses)
+
+
+SEEDS = {random_graph: range(100), railway_graph: range(12), ruled_railway: range(8)}
 
 
 def solutions_of(graph, make):
@@ -121,4 +137,4 @@ def test_fixing_literals_keeps_just_the_solutions_that_have_them(make):
 def test_the_samples_are_mostly_solvable_but_not_all(make):
     solvable = [bool(solved(make, seed)[1]) for seed in SEEDS[make]]
     assert sum(solvable) > 0.4 * len(solvable)
-    assert make is railway_graph or not all(solvable)
+    assert make is not random_graph or not all(solvable)

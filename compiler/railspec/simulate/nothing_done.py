@@ -72,8 +72,9 @@ def run_with_nothing_done(graph: Graph) -> Run:
 
 
 def _open_choices(graph: Graph) -> Bools:
-    """The alternatives, and any match that only clauses define."""
-    kind = graph.choices.kind
+    """The alternatives, and any match that the planned platforms do not decide."""
+    kind, selections = graph.choices.kind, graph.selections
     is_open: Bools = (kind == ChoiceKind.ALTERNATIVE) | (kind == ChoiceKind.MATCH)
-    is_open[graph.selections.match >> 1] = False
+    decided = selections.options.total(is_open[selections.options.items >> 1]) == 0
+    is_open[selections.match[decided[selections.left] & decided[selections.right]] >> 1] = False
     return is_open
