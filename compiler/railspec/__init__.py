@@ -1,1 +1,21 @@
 """Railway operating rules as text, compiled to MILPs and solved."""
+
+from railspec.api import Progress, Spec, check, compile, load, solve
+from railspec.backends.engine import SolverError
+from railspec.railway.results import Result, Verdict, Violation
+from railspec_dsl.diagnostics import Diagnostic, InputError
+
+__all__ = [
+    "Diagnostic",
+    "InputError",
+    "Progress",
+    "Result",
+    "SolverError",
+    "Spec",
+    "Verdict",
+    "Violation",
+    "check",
+    "compile",
+    "load",
+    "solve",
+]

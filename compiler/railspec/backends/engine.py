@@ -6,7 +6,7 @@ import math
 import threading
 import time
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from railspec.graph.solution import Solution
 
@@ -15,12 +15,20 @@ class SolverError(Exception):
     """A solver is missing, or failed. The message is fit to show to a user."""
 
 
+class OutOfTime(Exception):
+    """Gives up a step that has nothing to show until it ends."""
+
+
 @dataclass(frozen=True)
 class Budget:
-    """When to stop: at a `time.monotonic()` deadline, or once `stop` is set, as Ctrl-C does."""
+    """When to stop: at a `time.monotonic()` deadline, or once `stop` is set, as Ctrl-C does.
+
+    `notify` tells the user why something will take longer than usual.
+    """
 
     deadline: float = math.inf
     stop: threading.Event = field(default_factory=threading.Event)
+    notify: Callable[[str], None] = field(default=lambda _message: None)
 
     @property
     def seconds_left(self) -> float:
@@ -30,8 +38,12 @@ class Budget:
     def spent(self) -> bool:
         return self.seconds_left <= 0
 
+    def checkpoint(self) -> None:
+        if self.spent:
+            raise OutOfTime
+
     def at_most(self, seconds: float) -> Budget:
-        return Budget(min(self.deadline, time.monotonic() + seconds), self.stop)
+        return replace(self, deadline=min(self.deadline, time.monotonic() + seconds))
 
 
 @dataclass(frozen=True)
@@ -39,11 +51,13 @@ class Outcome:
     """The best solution found, if any, and a true bound on the graph's optimum.
 
     `proved` with a solution means optimal, and without one means infeasible.
+    `beyond` is a cheaper solution that is out of the graph's reach, so it may break a rule that was left out.
     """
 
     solution: Solution | None
     bound: float
     proved: bool
+    beyond: Solution | None = None
 
 
 # Called with the best cost so far (None before the first solution) and the bound.

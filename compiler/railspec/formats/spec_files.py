@@ -63,7 +63,9 @@ def _read(path: Path, text: str, users: list[str], found: SpecFiles, diagnostics
                 diagnostics.add(*error.diagnostics)
                 continue
             if os.path.realpath(used) in users:
-                diagnostics.error(f"{used} uses itself, through this line", use.span, "remove one `use` of the circle")
+                diagnostics.error(
+                    f"{used} uses itself, through this line", use.span, "remove one `use` of the circle"
+                )
             elif len(users) >= MOST_NESTED_USES:
                 diagnostics.error(f"files use each other more than {MOST_NESTED_USES} deep", use.span)
             elif not any(used.samefile(each) for each in found.paths):

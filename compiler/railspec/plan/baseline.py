@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -28,10 +29,10 @@ class Baseline:
     reach: Floats
 
 
-def nothing_done(world: World) -> Baseline:
+def nothing_done(world: World, checkpoint: Callable[[], None] = lambda: None) -> Baseline:
     reach = reach_around(world, windows.of_any_plan(world).earliest)
     while True:
-        grounded = ground(world, reach, objectives=())
+        grounded = ground(world, reach, objectives=(), checkpoint=checkpoint)
         solution = run_with_nothing_done(grounded.graph).solution
         if solution is None:
             return Baseline(None, reach)
@@ -49,7 +50,9 @@ def times_alone(world: World) -> Ints:
     graph = grounded.graph
     # With the line to itself, a train takes whichever platform is open.
     kinds = np.where(graph.choices.kind == ChoiceKind.PLATFORM, ChoiceKind.ALTERNATIVE, graph.choices.kind)
-    graph = replace(graph, arcs=some_arcs(graph.arcs, _within_units(grounded)), choices=replace(graph.choices, kind=kinds))
+    graph = replace(
+        graph, arcs=some_arcs(graph.arcs, _within_units(grounded)), choices=replace(graph.choices, kind=kinds)
+    )
     solution = run_with_nothing_done(graph).solution
     return (graph.events.earliest if solution is None else solution.times)[grounded.node]
 
@@ -58,7 +61,9 @@ def _needs_others(requirement: Requirement) -> bool:
     expressions = [requirement.condition, *requirement.only_if]
     expressions += [each for loop in requirement.loops for each in (loop.variable, *loop.where)]
     parts = [part for each in expressions for part in each.walk()]
-    return any(part.type is Type.TRANSFER or (isinstance(part, ex.Field) and part.name == "alone") for part in parts)
+    return any(
+        part.type is Type.TRANSFER or (isinstance(part, ex.Field) and part.name == "alone") for part in parts
+    )
 
 
 def _within_units(grounded: Grounded) -> Ints:

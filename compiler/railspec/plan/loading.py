@@ -29,7 +29,9 @@ def load_spec(path: Path, overrides: Mapping[str, str]) -> Spec:
     diagnostics = Diagnostics()
     sources = read_spec_files(path, diagnostics)
     statements = [statement for file in sources.files for statement in file.statements]
-    values = {name: parse_expression(Source(f"--set {name}", text), diagnostics) for name, text in overrides.items()}
+    values = {
+        name: parse_expression(Source(f"--set {name}", text), diagnostics) for name, text in overrides.items()
+    }
     resolver = Resolver(sources.library, sources.files, {k: v for k, v in values.items() if v}, diagnostics)
     unread = resolver.unread_words
 
@@ -44,7 +46,9 @@ def load_spec(path: Path, overrides: Mapping[str, str]) -> Spec:
     network = build_network(lines, resolver.constant, diagnostics, unread)
     if not network.services:
         named = [name for table in tables for name in service_names(beside(table))]
-        network = with_services(network, named + [name for each in patterns for name in pattern_service_names(each)])
+        network = with_services(
+            network, named + [name for each in patterns for name in pattern_service_names(each)]
+        )
 
     errors_before = len(diagnostics.errors)
     trains: list[Train] = []
@@ -89,8 +93,12 @@ def _in_order(errors: Sequence[Diagnostic]) -> list[Diagnostic]:
 
 
 def _note_passing_loops(lines: Sequence[syntax.Line], network: Network, diagnostics: Diagnostics) -> None:
-    on_single = {end for each in network.sections if each.layout == "single" for end in (each.start, each.end)}
-    on_single -= {end for each in network.sections if each.layout != "single" for end in (each.start, each.end)}
+    on_single = {
+        end for each in network.sections if each.layout == "single" for end in (each.start, each.end)
+    }
+    on_single -= {
+        end for each in network.sections if each.layout != "single" for end in (each.start, each.end)
+    }
     for statement in (each for line in lines for each in line.body if isinstance(each, syntax.Station)):
         station = network.station_named(statement.name.text)
         if station in on_single and not network.stations[station].all_platforms:

@@ -9,8 +9,10 @@ from railspec.lower.check.trust import trusted
 from railspec.lower.spec import Spec
 from railspec.lower.types import Type
 from railspec.lower.world import windows
-from railspec.lower.world.build import build_world
-from railspec.lower.world.world import Trust
+from railspec.lower.world.build import build_world, world_for_filling
+from railspec.lower.world.plans import as_timetable
+from railspec.lower.world.world import Trust, World
+from railspec.plan.first_filling import first_filling
 
 
 @dataclass(frozen=True)
@@ -23,14 +25,21 @@ class Railway:
 
 
 def completed(spec: Spec) -> Railway:
-    world = build_world(spec, spec.undisrupted)
-    calls = world.tables[Type.CALL]
-    if calls["estimated"].any() or (calls["planned platform"] < 0).any():
-        # Most timetables have no gaps, and should not pay for importing the solvers.
-        from railspec.plan.filling import filled_timetable
+    gaps = build_world(spec, spec.undisrupted)
+    calls = gaps.tables[Type.CALL]
+    if not calls["estimated"].any() and (calls["planned platform"] >= 0).all():
+        return Railway(spec, *trusted(_examined(gaps)))
+    spec = replace(spec, timetable=as_timetable(gaps, first_filling(gaps)))
+    findings = _examined(build_world(spec, spec.undisrupted))
+    if findings.broken:
+        # Imported late: a timetable that needs no solver should not wait for one.
+        from railspec.plan.nearest_filling import nearest_filling
 
-        timetable, notes = filled_timetable(world)
+        timetable, notes = nearest_filling(world_for_filling(spec, gaps))
         spec = replace(spec, timetable=timetable, diagnostics=spec.diagnostics + notes)
-        world = build_world(spec, spec.undisrupted)
-    trust, findings = trusted(examine(world, windows.as_planned(world)))
-    return Railway(spec, trust, findings)
+        findings = _examined(build_world(spec, spec.undisrupted))
+    return Railway(spec, *trusted(findings))
+
+
+def _examined(world: World) -> Findings:
+    return examine(world, windows.as_planned(world))

@@ -27,8 +27,13 @@ def shortfall(condition: ex.Expression, frame: Frame, evaluator: Evaluator, want
         return shortfall(condition.operand, frame, evaluator, not wanted)
     if isinstance(condition, ex.And | ex.Or):
         parts = [shortfall(operand, frame, evaluator, wanted) for operand in condition.operands]
-        amounts, units = np.stack([part.amount for part in parts]), np.stack([part.in_seconds for part in parts])
-        deciding = amounts.argmax(axis=0) if isinstance(condition, ex.And) == wanted else amounts.argmin(axis=0)
+        amounts, units = (
+            np.stack([part.amount for part in parts]),
+            np.stack([part.in_seconds for part in parts]),
+        )
+        deciding = (
+            amounts.argmax(axis=0) if isinstance(condition, ex.And) == wanted else amounts.argmin(axis=0)
+        )
         rows = np.arange(len(frame))
         return Shortfall(amounts[deciding, rows], units[deciding, rows])
     if isinstance(condition, ex.AtLeast) and not condition.known:

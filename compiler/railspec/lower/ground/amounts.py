@@ -58,7 +58,9 @@ class Amounts:
                 return Linear(-planned.astype(np.float64), Linear.of_events(draft.node[events]).events)
             case ex.Sum():
                 signed = zip(node.terms, node.signs, strict=True)
-                return Linear.total([self.form(term, site, Lean(lean * sign)).scaled(sign) for term, sign in signed])
+                return Linear.total(
+                    [self.form(term, site, Lean(lean * sign)).scaled(sign) for term, sign in signed]
+                )
             case ex.Product():
                 factor = draft.certain.value(node.factor, frame)
                 sign = 1 if (factor >= 0).all() else -1 if (factor <= 0).all() else 0
@@ -67,10 +69,14 @@ class Amounts:
                 return self._choice(node, site, lean)
             case ex.Extreme():
                 rows = np.arange(len(site), dtype=np.int64)
-                return self._extreme(node, [_Candidate(rows, each, site) for each in node.operands], site, lean)
+                return self._extreme(
+                    node, [_Candidate(rows, each, site) for each in node.operands], site, lean
+                )
             case ex.Fold(function="min" | "max"):
                 batches = joined(draft.certain, node.loops, frame)
-                candidates = [_Candidate(outer, node.body, site.inside(outer, inner)) for outer, inner in batches]
+                candidates = [
+                    _Candidate(outer, node.body, site.inside(outer, inner)) for outer, inner in batches
+                ]
                 return self._extreme(node, candidates, site, lean)
             case ex.Fold():
                 return self._total(node, site, lean)
@@ -106,13 +112,18 @@ class Amounts:
             return otherwise + Linear.of_literals(holds).scaled(then.constant - otherwise.constant)
         helper, steps, rounded_up = self._helper(node, [then, otherwise], site)
         for branch, guard in ((then, holds), (otherwise, holds ^ 1)):
-            excess, guarded = Linear.of_events(helper) - branch.scaled(steps), Site(site.frame, site.origin, (guard,))
+            excess, guarded = (
+                Linear.of_events(helper) - branch.scaled(steps),
+                Site(site.frame, site.origin, (guard,)),
+            )
             for side in (Lean.OVER, Lean.UNDER):
                 if lean in (side, Lean.EXACT):
                     self._bound(excess, side, rounded_up, guarded)
         return Linear.of_events(helper).scaled(1 / steps)
 
-    def _extreme(self, node: ex.Extreme | ex.Fold, candidates: Sequence[_Candidate], site: Site, lean: Lean) -> Linear:
+    def _extreme(
+        self, node: ex.Extreme | ex.Fold, candidates: Sequence[_Candidate], site: Site, lean: Lean
+    ) -> Linear:
         """A `max` is at least every candidate, and at most one of them."""
         draft, beyond_all = self._draft, Lean.OVER if node.function == "max" else Lean.UNDER
         forms = [self.form(each.node, each.site, lean) for each in candidates]
@@ -123,7 +134,9 @@ class Amounts:
             if lean in (beyond_all, Lean.EXACT):
                 self._bound(excess, beyond_all, rounded_up, own_site)
             if lean is not beyond_all:
-                gaps = draft.in_examples(node, site.frame)[:, outer] - draft.in_examples(candidate, own_site.frame)
+                gaps = draft.in_examples(node, site.frame)[:, outer] - draft.in_examples(
+                    candidate, own_site.frame
+                )
                 taken = draft.add_choices(np.abs(gaps) <= TOLERANCE, ChoiceKind.ALTERNATIVE, own_site.origin)
                 self._bound(excess, Lean(-beyond_all), rounded_up, own_site.under(taken))
                 rows.append(outer)
@@ -136,11 +149,14 @@ class Amounts:
     def _helper(self, node: ex.Expression, forms: Sequence[Linear], site: Site) -> tuple[Ints, int, bool]:
         """New events for the node's value, their steps in a unit, and whether they are rounded up to a step."""
         draft = self._draft
-        exact = common_denominator(np.concatenate([np.zeros(0), *(form.numbers for form in forms)]), FINEST_STEP)
+        exact = common_denominator(
+            np.concatenate([np.zeros(0), *(form.numbers for form in forms)]), FINEST_STEP
+        )
         steps = exact or FINEST_STEP
         low, high = draft.within_limits().bounds(node, site.frame)
         low, high, values = (
-            np.ceil(each * steps - TOLERANCE * steps) for each in (low, high, draft.in_examples(node, site.frame))
+            np.ceil(each * steps - TOLERANCE * steps)
+            for each in (low, high, draft.in_examples(node, site.frame))
         )
         return draft.add_events(low, high, values, EventKind.HELPER, site.origin), steps, exact is None
 

@@ -49,7 +49,10 @@ class Conditions:
             for operand in node.operands:
                 self.enforce(operand, site, wanted)
         elif isinstance(node, ex.Iff):
-            left, right = self.exact_literals(node.left, site), self.exact_literals(node.right, site) ^ (not wanted)
+            left, right = (
+                self.exact_literals(node.left, site),
+                self.exact_literals(node.right, site) ^ (not wanted),
+            )
             self._draft.add_either([left ^ 1, right], site)
             self._draft.add_either([left, right ^ 1], site)
         elif isinstance(node, ex.Fold):

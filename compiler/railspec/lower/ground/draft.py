@@ -38,7 +38,9 @@ class Draft:
         own = ~(passes & events["departs"])
         # The two events of a pass are one node.
         self.node: Ints = np.cumsum(own)
-        kind = np.where(passes, EventKind.PASS, np.where(events["departs"], EventKind.DEPARTURE, EventKind.ARRIVAL))
+        kind = np.where(
+            passes, EventKind.PASS, np.where(events["departs"], EventKind.DEPARTURE, EventKind.ARRIVAL)
+        )
         origin = np.full((int(own.sum()), 4), -1, np.int32)
         origin[:, FIRST] = events["call"][own]
         times = np.stack([example.windows.earliest[own] for example in examples])
@@ -52,12 +54,16 @@ class Draft:
         """Like `certain`, but knowing the latest times that the rules so far have set."""
         windows = self.certain.windows
         latest = np.maximum(self._latest[self.node], windows.earliest)
-        return Evaluator(self.world, Windows(windows.earliest, latest, windows.platforms), None, self.certain.one_unit)
+        return Evaluator(
+            self.world, Windows(windows.earliest, latest, windows.platforms), None, self.certain.one_unit
+        )
 
     def last_example(self) -> Solution:
         return Solution(np.concatenate(self._times), np.concatenate(self._choices))
 
-    def add_events(self, earliest: Column, latest: Column, values: Column, kind: ArrayLike, origin: Origins) -> Ints:
+    def add_events(
+        self, earliest: Column, latest: Column, values: Column, kind: ArrayLike, origin: Origins
+    ) -> Ints:
         self._times.append(values[-1].astype(np.int64))
         return self.builder.add_events(earliest, latest, values[0], kind, origin)
 
@@ -88,10 +94,14 @@ class Draft:
         form, count = form.with_whole_weights(), len(site)
         bound = np.floor(TOLERANCE - form.constant) + 1 if strict else np.ceil(-form.constant - TOLERANCE)
         least = np.clip(bound, -(2.0**52), 2.0**52).astype(np.int64)
-        rising, falling = (np.bincount(form.events.row[form.events.weight == sign], minlength=count) for sign in (1, -1))
+        rising, falling = (
+            np.bincount(form.events.row[form.events.weight == sign], minlength=count) for sign in (1, -1)
+        )
         events, literals = (np.bincount(terms.row, minlength=count) for terms in (form.events, form.literals))
         heavy_literals = np.bincount(form.literals.row[np.abs(form.literals.weight) != 1], minlength=count)
-        is_arc = (literals == 0) & (events > 0) & (rising <= 1) & (falling <= 1) & (rising + falling == events)
+        is_arc = (
+            (literals == 0) & (events > 0) & (rising <= 1) & (falling <= 1) & (rising + falling == events)
+        )
         is_clause = (events == 0) & (heavy_literals == 0)
         if is_arc.any():
             self._add_arcs(_only(form.events, is_arc), least[is_arc], site.where(is_arc))
@@ -101,7 +111,9 @@ class Draft:
             need = np.minimum(need, literals[is_clause] + 1)
             self.add_clauses(row, item ^ (weight < 0), site.where(is_clause), need)
         if (is_row := ~is_arc & ~is_clause).any():
-            self._add_rows(_only(form.events, is_row), _only(form.literals, is_row), least[is_row], site.where(is_row))
+            self._add_rows(
+                _only(form.events, is_row), _only(form.literals, is_row), least[is_row], site.where(is_row)
+            )
 
     def _add_arcs(self, terms: Terms, gap: Ints, site: Site) -> None:
         head, tail = np.full((2, len(site)), CLOCK, np.int64)

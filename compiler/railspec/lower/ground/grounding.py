@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -59,18 +59,23 @@ def ground(
     requirements: Sequence[Requirement] | None = None,
     objectives: Sequence[ex.Expression] | None = None,
     one_unit: bool = False,
+    since: Floats | None = None,
+    checkpoint: Callable[[], None] = lambda: None,
 ) -> Grounded:
-    """Leaves out the pairs that cannot break a rule while each event is within its `reach`.
+    """Leaves out the pairs that cannot break a rule while each event lies from `since` to its `reach`.
 
     `start` evaluates on a plan to carry into the graph. With `one_unit`, no instance mixes units.
+    `checkpoint` is called between rules, and may raise to give up.
     """
     possible = windows.of_any_filling(world) if world.completing else windows.of_any_plan(world)
     within = possible.latest if reach is None else np.clip(reach, possible.earliest, possible.latest)
     certain = Evaluator(world, possible, None, one_unit)
     planned = Evaluator(world, windows.as_planned(world), Ties.as_planned(world), one_unit)
-    nearby = replace(certain, windows=replace(possible, latest=within))
+    earliest = possible.earliest if since is None else np.clip(since, possible.earliest, within)
+    nearby = replace(certain, windows=Windows(earliest, within, possible.platforms))
     grounder = _Grounder(Draft(certain, nearby, [planned] if start is None else [planned, start]))
     for requirement in world.rules.requirements if requirements is None else requirements:
+        checkpoint()
         grounder.add(requirement)
     return grounder.finished(world.scenario.objectives if objectives is None else objectives)
 
@@ -93,7 +98,9 @@ class _Grounder:
         site = self._site(frame, citation(requirement.span, requirement.rule.name))
         where = [each for loop in requirement.loops for each in loop.where]
         site.origin[:, STATEMENT] = statements_behind([*where, condition], frame, draft.certain)
-        for column, events in zip((FIRST, SECOND), subject_events(requirement, frame, draft.certain), strict=False):
+        for column, events in zip(
+            (FIRST, SECOND), subject_events(requirement, frame, draft.certain), strict=False
+        ):
             site.origin[:, column] = draft.world.tables[Type.EVENT]["call"][events]
         if requirement.cost is None:
             self._conditions.enforce(condition, site)
@@ -105,7 +112,9 @@ class _Grounder:
     def finished(self, objectives: Sequence[ex.Expression]) -> Grounded:
         draft, world = self._draft, self._draft.world
         sites = [self._site(Frame.of(1), citation(each.span, "objective")) for each in objectives]
-        forms = [self._conditions.amounts.form(*each, Lean.OVER) for each in zip(objectives, sites, strict=True)]
+        forms = [
+            self._conditions.amounts.form(*each, Lean.OVER) for each in zip(objectives, sites, strict=True)
+        ]
         forms[:1] = [Linear.total([*forms[:1], *self._penalties])]
         draft.builder.selections = self._conditions.platforms.selections()
         legend = Legend([*map(citation, world.statements), *self._rules], CallLabels(world))
@@ -128,5 +137,7 @@ class _Grounder:
         return Objective(
             float(form.constant[0] + weights[negated].sum()),
             np.bincount(form.events.item, form.events.weight, builder.event_count).astype(np.float64),
-            np.bincount(literals >> 1, np.where(negated, -weights, weights), builder.choice_count).astype(np.float64),
+            np.bincount(literals >> 1, np.where(negated, -weights, weights), builder.choice_count).astype(
+                np.float64
+            ),
         )

@@ -32,7 +32,9 @@ class Orders:
             starts = [draft.world.anchors(kind)[members[rows]] for members in (lower, higher)]
             origin = site.origin[rows]
             origin[:, STATEMENT] = -1
-            origin[:, FIRST], origin[:, SECOND] = (draft.world.tables[Type.EVENT]["call"][each] for each in starts)
+            origin[:, FIRST], origin[:, SECOND] = (
+                draft.world.tables[Type.EVENT]["call"][each] for each in starts
+            )
             values = draft.in_examples(node, site.frame.take(rows)) ^ swapped[rows]
             leads = draft.add_choices(values, ChoiceKind.ORDER, origin)
             first, second = (draft.node[each] for each in starts)

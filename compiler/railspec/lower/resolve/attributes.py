@@ -32,7 +32,10 @@ def attribute(owner: ex.Expression, name: syntax.Name, span: Span, names: Names)
         return ex.Field(Type.PLATFORM, span, owner.call, "planned platform")
     if isinstance(owner, ex.PlatformOf) and word == "usable":
         return ex.OnUsablePlatform(Type.TRUTH, span, owner.call)
-    known = [*FIELDS.get(owner.type, {}), *(() if owner.known and owner.type is Type.PLATFORM else _DECIDED.get(owner.type, ()))]
+    known = [
+        *FIELDS.get(owner.type, {}),
+        *(() if owner.known and owner.type is Type.PLATFORM else _DECIDED.get(owner.type, ())),
+    ]
     message = f"{owner.type.described} has no {name.text}"
     if word in ("delay", "planned", "alone") and "arr" in known:
         names.fail(message, name.span, f"write {owner.span.text}.arr.{word} or {owner.span.text}.dep.{word}")

@@ -51,4 +51,6 @@ def _value(expression: ex.Expression, typer: Typer) -> float:
             typer.names.fail("division by zero", expression.span)
         case ex.Extreme():
             return min(values) if expression.function == "min" else max(values)
-    typer.names.fail("a fixed value is needed here", expression.span, "write a literal, or a `let` of literals")
+    typer.names.fail(
+        "a fixed value is needed here", expression.span, "write a literal, or a `let` of literals"
+    )

@@ -49,7 +49,9 @@ class Disruptions:
     def _still_running(self, name: syntax.Name) -> int:
         position = self._left.train_named(self._train(name).name)
         if position is None:
-            self._names.fail(f"{name.text} is already cancelled", name.span, "remove one of the two statements")
+            self._names.fail(
+                f"{name.text} is already cancelled", name.span, "remove one of the two statements"
+            )
         return position
 
     def _delay(self, node: syntax.Delay) -> None:
@@ -61,7 +63,11 @@ class Disruptions:
         call = names.calls_at(names.timetable, train.name, station, node.station.span)[0]
         if call == len(train.calls) - 1:
             other = train.turns_into or "it at an earlier station"
-            names.fail(f"{train.name} ends at {node.station.text}, so it does not leave", node.station.span, f"delay {other}")
+            names.fail(
+                f"{train.name} ends at {node.station.text}, so it does not leave",
+                node.station.span,
+                f"delay {other}",
+            )
         self.delays.append(Delay(train.name, call, by, node.span))
         start = train.calls[call].departure
         self.incidents.append(Incident("delay", node.span.text, (station,), start, start + by, train.name))
@@ -83,7 +89,8 @@ class Disruptions:
     def _closure(self, node: syntax.ClosePlatform) -> None:
         names = self._names
         station, (start, end) = both(
-            lambda: names.find(node.station, Type.STATION), lambda: interval(node.during, self._typer, self._words)
+            lambda: names.find(node.station, Type.STATION),
+            lambda: interval(node.during, self._typer, self._words),
         )
         own = names.network.stations[station].all_platforms
         if not own:
@@ -91,8 +98,15 @@ class Disruptions:
             names.fail(f"{node.station.text} has no named platforms", node.station.span, hint)
         for name in node.platforms:
             if name_key(name.text) not in map(name_key, own):
-                names.fail(f"{node.station.text} has no platform {name.text}", name.span, f"it has {', '.join(own)}")
-            fields = {"station": station, "platform": names.find(name, Type.PLATFORM), "start": start, "end": end}
+                names.fail(
+                    f"{node.station.text} has no platform {name.text}", name.span, f"it has {', '.join(own)}"
+                )
+            fields = {
+                "station": station,
+                "platform": names.find(name, Type.PLATFORM),
+                "start": start,
+                "end": end,
+            }
             self.facts.append(Fact(Type.CLOSURE, fields, node.span))
         self.incidents.append(Incident("close", node.span.text, (station,), start, end))
 
@@ -102,7 +116,9 @@ class Disruptions:
         self._left = cuts.cancel(self._left, position)
         self.cuts.append(Cancel(train.name))
         first = train.calls[0]
-        self.incidents.append(Incident("cancel", node.span.text, (first.station,), first.departure, None, train.name))
+        self.incidents.append(
+            Incident("cancel", node.span.text, (first.station,), first.departure, None, train.name)
+        )
 
     def _turn(self, node: syntax.Turn) -> None:
         names = self._names
@@ -111,15 +127,21 @@ class Disruptions:
             lambda: names.find(node.station, Type.STATION),
         )
         arriving, departing = (self._left.trains[position] for position in positions)
-        if arriving is departing:
-            names.fail("a train cannot turn into itself", node.departing.span, "name the train that leaves")
-        ends = [call for call in names.calls_at(self._left, arriving.name, station, node.arriving.span) if call > 0]
+        ends = [
+            call
+            for call in names.calls_at(self._left, arriving.name, station, node.arriving.span)
+            if call > 0
+        ]
         starts = names.calls_at(self._left, departing.name, station, node.departing.span)
         starts = [call for call in starts if call < len(departing.calls) - 1]
         if not ends or not starts:
             name, what = (node.arriving, "starts") if not ends else (node.departing, "ends")
             hint = "write the arriving train first, then the one that leaves"
-            names.fail(f"{name.text} {what} at {node.station.text}, so nothing of it would run", name.span, hint)
+            names.fail(
+                f"{name.text} {what} at {node.station.text}, so nothing of it would run", name.span, hint
+            )
+        if fault := cuts.turn_fault(self._left, positions[0], ends[0], positions[1], starts[-1]):
+            names.fail(fault, node.span, "write the arriving train first, then the one that leaves")
         self._left = cuts.turn(self._left, positions[0], ends[0], positions[1], starts[-1])
         self.cuts.append(Turn(arriving.name, ends[0], departing.name, starts[-1]))
         start = min(arriving.calls[ends[0]].arrival, departing.calls[0].departure)

@@ -14,6 +14,7 @@ from railspec.lower.spec import Setting
 from railspec.lower.types import ANCHORS, COLLECTIONS, Type
 from railspec_dsl import syntax
 from railspec_dsl.diagnostics import closest, name_key
+from railspec_dsl.statement_kinds import keywords
 
 _VALUE_TYPES = (Type.DURATION, Type.NUMBER, Type.DISTANCE)
 _SUBJECTS = ("calls", "runs", "stays", "trains", "events")
@@ -47,7 +48,9 @@ def settings(node: syntax.Setting, typer: Typer, words: Words, in_scenario: bool
     for qualifier in node.qualifiers:
         if isinstance(qualifier, syntax.Between) and limit.subject.type is not Type.RUN:
             hint = f"write `at {qualifier.start.span.text}, {qualifier.end.span.text}` to name stations"
-            typer.names.fail(f"`{limit.name}` has no run, so `between` cannot narrow it", qualifier.span, hint)
+            typer.names.fail(
+                f"`{limit.name}` has no run, so `between` cannot narrow it", qualifier.span, hint
+            )
     switched_on = ex.Constant(Type.TRUTH, node.span, True)
     value, narrowed = both(
         lambda: switched_on if node.value is None else _value(node.value, limit, typer, words),
@@ -70,21 +73,25 @@ def _limit_named(node: syntax.Setting, typer: Typer) -> ex.Limit:
         what = "limit" if node.operator else "statement"
         if longer:
             typer.names.fail(f"no {what} `{name}`", span, f"write {' or '.join(longer)}")
-        if guess := closest(name, [*typer.limits, "trust timetable"]):
+        if guess := closest(name, [*typer.limits, "trust timetable", *keywords("scenario")]):
             typer.names.fail(f"no {what} `{name}`; did you mean `{guess}`?", span)
         typer.names.fail(f"no {what} `{name}`", span, f"the limits are {', '.join(typer.limits)}")
     if node.operator != limit.operator:
         example = {Type.DURATION: "90s", Type.NUMBER: "2", Type.DISTANCE: "2km"}.get(limit.type)
         value = node.value.span.text if node.value else example
         form = f"{name} {limit.operator} {value}" if limit.operator else name
-        what = {">=": "a least value", "<=": "a greatest value", "=": "a value", None: "no value"}[limit.operator]
+        what = {">=": "a least value", "<=": "a greatest value", "=": "a value", None: "no value"}[
+            limit.operator
+        ]
         typer.names.fail(f"`{name}` takes {what}", node.span, f"write `{form}`")
     return limit
 
 
 def _value(node: syntax.Expression, limit: ex.Limit, typer: Typer, words: Words) -> ex.Expression:
     if limit.subject.type is not Type.EVENT:
-        words = words.with_word("planned", ex.Field(Type.DURATION, node.span, limit.subject, "planned duration"))
+        words = words.with_word(
+            "planned", ex.Field(Type.DURATION, node.span, limit.subject, "planned duration")
+        )
     value = typer.of_type(node, words, limit.type)
     for part in value.walk():
         if part.decided or isinstance(part, ex.LimitValue | ex.LimitGiven | ex.NamedTrain | ex.Fold):

@@ -9,9 +9,7 @@ from railspec.lower import expressions as ex
 from railspec.lower.types import OPTIONAL_FIELDS, Type
 
 
-def arranged(
-    variables: Sequence[ex.Variable], conditions: Sequence[ex.Expression]
-) -> tuple[ex.Loop, ...]:
+def arranged(variables: Sequence[ex.Variable], conditions: Sequence[ex.Expression]) -> tuple[ex.Loop, ...]:
     """Gives each condition to the first loop at which all its variables are bound."""
     where: list[list[ex.Expression]] = [[] for _ in variables]
     for condition in (part for each in conditions for part in ex.conjuncts(each)):

@@ -91,6 +91,8 @@ class Names:
         if not found:
             if not self._trains_complete:
                 raise Reported
-            names = [self.network.stations[each].name for each in (station, calls[0].station, calls[-1].station)]
+            names = [
+                self.network.stations[each].name for each in (station, calls[0].station, calls[-1].station)
+            ]
             self.fail(f"{train} does not come to {names[0]}", span, f"it runs from {names[1]} to {names[2]}")
         return found

@@ -64,7 +64,9 @@ class Resolver:
         scenarios: dict[str, Scenario] = {}
         seen: dict[str, Span] = {}
         for node in self._statements:
-            if isinstance(node, syntax.Scenario) and self._is_new("scenario", node.name.text, node.name.span, seen):
+            if isinstance(node, syntax.Scenario) and self._is_new(
+                "scenario", node.name.text, node.name.span, seen
+            ):
                 words = self._with_lets(node.body, self._words)
                 own_book, _ = self._book(node.body, words, known_rules, in_scenario=True)
                 scenarios[node.name.text] = scenario(node, undisrupted, own_book, self._typer, words)
@@ -84,7 +86,9 @@ class Resolver:
         first = seen.setdefault(name_key(name), span)
         if first is not span:
             where = f"{first.path}:{first.line}"
-            self._diagnostics.error(f"there is already a {what} {name}, at {where}", span, "give it another name")
+            self._diagnostics.error(
+                f"there is already a {what} {name}, at {where}", span, "give it another name"
+            )
         return first is span
 
     def _with_lets(self, statements: Sequence[syntax.Node], outer: Words) -> Words:

@@ -40,7 +40,9 @@ def requirements(node: syntax.Rule, rule: Rule, typer: Typer, words: Words) -> l
                 found += _clause(clause, rule, variables, where, typer, words)
     if not node.body or not isinstance(node.body[-1], syntax.Require | syntax.Prefer):
         place = node.body[-1].span if node.body else node.name.span
-        typer.names.fail(f"rule {rule.name} asks for nothing here", place, "end it with a `require` or a `prefer`")
+        typer.names.fail(
+            f"rule {rule.name} asks for nothing here", place, "end it with a `require` or a `prefer`"
+        )
     return found
 
 
@@ -57,14 +59,18 @@ def _clause(
         lambda: _cost(clause.cost, typer, words) if isinstance(clause, syntax.Prefer) else None,
     )
 
-    def split(part: ex.Expression, variables: list[ex.Variable], only: list[ex.Expression]) -> Iterator[Requirement]:
+    def split(
+        part: ex.Expression, variables: list[ex.Variable], only: list[ex.Expression]
+    ) -> Iterator[Requirement]:
         # Each part of an `and` or an `all` is reported, and excused by the past, on its own.
         if cost is None and isinstance(part, ex.And):
             for operand in part.operands:
                 yield from split(operand, variables, only)
         elif cost is None and isinstance(part, ex.Fold) and part.function == "all":
             inner = [loop.variable for loop in part.loops]
-            yield from split(part.body, variables + inner, only + [c for loop in part.loops for c in loop.where])
+            yield from split(
+                part.body, variables + inner, only + [c for loop in part.loops for c in loop.where]
+            )
         else:
             only = only + existence_of(part) + (existence_of(cost) if cost else [])
             loops, only_if = (arranged(variables, only), ()) if variables else ((), tuple(only))
@@ -121,4 +127,6 @@ def _require_stop(train: str, station: int, span: Span, typer: Typer, arriving: 
         names.fail(f"{train} passes {place}, so nobody can change there", span, "name a train that stops")
     if stops == [0 if arriving else len(calls) - 1]:
         what = "starts" if arriving else "ends"
-        names.fail(f"{train} {what} at {place}", span, "write the arriving train first, then the one that leaves")
+        names.fail(
+            f"{train} {what} at {place}", span, "write the arriving train first, then the one that leaves"
+        )

@@ -20,7 +20,9 @@ from railspec_dsl import syntax
 Once = TypeVar("Once", syntax.Now, syntax.Minimize)
 
 
-def scenario(node: syntax.Scenario, default: Scenario, rules: RuleBook, typer: Typer, words: Words) -> Scenario:
+def scenario(
+    node: syntax.Scenario, default: Scenario, rules: RuleBook, typer: Typer, words: Words
+) -> Scenario:
     disruptions = Disruptions(typer, words)
     those_resolved(disruptions.add, [each for each in node.body if isinstance(each, syntax.Disruption)])
     result = replace(
@@ -50,7 +52,9 @@ def _only(body: Sequence[syntax.Node], kind: type[Once], word: str, typer: Typer
     found = [each for each in body if isinstance(each, kind)]
     if len(found) > 1:
         hint = "rank objectives as `minimize a then b`" if word == "minimize" else "remove one"
-        typer.names.fail(f"this scenario already has a `{word}`, on line {found[0].span.line}", found[1].span, hint)
+        typer.names.fail(
+            f"this scenario already has a `{word}`, on line {found[0].span.line}", found[1].span, hint
+        )
     return found[0] if found else None
 
 

@@ -38,7 +38,9 @@ def trains_named(name: syntax.Name, names: Names) -> Scope:
     if Type.SERVICE in kinds:
         return Scope(services=frozenset({names.find(name, Type.SERVICE)}))
     if Type.TRAIN not in kinds:
-        names.fail_unknown(name, "service or train", names.spellings(Type.SERVICE, Type.TRAIN), may_be_train=True)
+        names.fail_unknown(
+            name, "service or train", names.spellings(Type.SERVICE, Type.TRAIN), may_be_train=True
+        )
     return Scope(trains=frozenset({names.timetable.trains[names.find(name, Type.TRAIN)].name}))
 
 
@@ -49,7 +51,9 @@ def _narrowed(scope: Scope, qualifier: syntax.Qualifier, typer: Typer, words: Wo
             stations = every(lambda name: names.find(name, Type.STATION), qualifier.stations)
             return [replace(scope, stations=frozenset(stations))]
         case syntax.Between():
-            links = (names.network.link(*ends) for ends in pairwise(names.way(qualifier.start, qualifier.end)))
+            links = (
+                names.network.link(*ends) for ends in pairwise(names.way(qualifier.start, qualifier.end))
+            )
             return [replace(scope, sections=frozenset(link[0] for link in links if link))]
         case syntax.During():
             return [replace(scope, during=interval(qualifier.interval, typer, words))]

@@ -81,14 +81,18 @@ class Typer:
                 member = self.typed(limits.owner, words)
                 return limit_value(member, node.name, node.span, self.names, self.limits)
             case syntax.Attribute():
-                owner = self.typed(node.owner, words, Type.SERVICE if node.name.text == "rank" else Type.TRAIN)
+                owner = self.typed(
+                    node.owner, words, Type.SERVICE if node.name.text == "rank" else Type.TRAIN
+                )
                 return attribute(owner, node.name, node.span, self.names)
             case syntax.Apply():
                 return self._apply(node, words)
             case syntax.Unary(operator="not"):
                 return opposite(self.of_type(node.operand, words, Type.TRUTH), node.span)
             case syntax.Unary():
-                return replace(ex.negated(self.operators.amount(self.typed(node.operand, words))), span=node.span)
+                return replace(
+                    ex.negated(self.operators.amount(self.typed(node.operand, words))), span=node.span
+                )
             case syntax.Binary():
                 return self._binary(node, words)
             case syntax.Conditional():
@@ -129,7 +133,9 @@ class Typer:
 
     def definition(self, let: Definition, hint: Type | None, used_at: Span) -> ex.Expression:
         if let.being_typed:
-            self.names.fail(f"{let.name.text} is defined by itself", used_at, "give it a value that does not use it")
+            self.names.fail(
+                f"{let.name.text} is defined by itself", used_at, "give it a value that does not use it"
+            )
         value = let.typed.get(self._for_objective)
         if value is None or isinstance(let.value, syntax.Name):
             let.being_typed = True
@@ -209,7 +215,9 @@ class Typer:
             return all_of(existence_of(argument) or [ex.Constant(Type.TRUTH, span, True)], span)
         if name == "given":
             if not isinstance(argument, ex.LimitValue):
-                self.names.fail("given asks about a limit", argument.span, "write given(r.limit.section_trains)")
+                self.names.fail(
+                    "given asks about a limit", argument.span, "write given(r.limit.section_trains)"
+                )
             return ex.LimitGiven(Type.TRUTH, span, argument.member, argument.limit)
         amount = self.operators.amount(argument)
         return ex.Extreme(amount.type, span, "max", (amount, ex.negated(amount)))

@@ -19,7 +19,7 @@ from railspec.railway import cuts
 from railspec.railway.timetable import Timetable
 
 
-def build_world(spec: Spec, scenario: Scenario, trust: Trust | None = None, completing: bool = False) -> World:
+def build_world(spec: Spec, scenario: Scenario, trust: Trust | None = None) -> World:
     """Nothing in it has happened yet: see `World.begin_at`."""
     timetable, identity = _after_cuts(spec.timetable, scenario)
     world = _world(spec, scenario, timetable, identity)
@@ -30,11 +30,18 @@ def build_world(spec: Spec, scenario: Scenario, trust: Trust | None = None, comp
     if scenario.cuts and world.rules.transfers:
         uncut = _world(spec, scenario, spec.timetable, np.arange(_first_calls(spec.timetable)[-1]))
     _add_statements(world, uncut)
-    if completing:
-        world.completing, world.limit_tables = True, {}
-        for table in world.tables.values():
-            if "planned duration" in table:
-                table["planned duration"] = np.zeros_like(table["planned duration"])
+    return world
+
+
+def world_for_filling(trial: Spec, gaps: World) -> World:
+    """The world of a first filling, in which whatever `gaps` leaves open may still change."""
+    world = build_world(trial, trial.undisrupted)
+    world.completing, world.limit_tables = True, {}
+    world.tables[Type.EVENT]["estimated"] = gaps.tables[Type.EVENT]["estimated"]
+    world.tables[Type.CALL]["platform open"] = gaps.tables[Type.CALL]["planned platform"] < 0
+    for table in world.tables.values():
+        if "planned duration" in table:
+            table["planned duration"] = np.zeros_like(table["planned duration"])
     return world
 
 
@@ -44,7 +51,9 @@ def _first_calls(timetable: Timetable) -> Ints:
 
 def _after_cuts(timetable: Timetable, scenario: Scenario) -> tuple[Timetable, Ints]:
     """What is left, and where each of its calls stands in the whole timetable."""
-    first_call = dict(zip((train.name for train in timetable.trains), _first_calls(timetable).tolist(), strict=False))
+    first_call = dict(
+        zip((train.name for train in timetable.trains), _first_calls(timetable).tolist(), strict=False)
+    )
     for cut in scenario.cuts:
         names = [train.name for train in timetable.trains]
         if isinstance(cut, Cancel):
@@ -60,7 +69,9 @@ def _after_cuts(timetable: Timetable, scenario: Scenario) -> tuple[Timetable, In
 def _world(spec: Spec, scenario: Scenario, timetable: Timetable, identity: Ints) -> World:
     tables = member_tables(spec.network, timetable, identity)
     platforms = Platforms(spec.network, spec.platform_names)
-    tables[Type.CALL]["planned platform"] = platforms.names_in(timetable, tables[Type.CALL], tables[Type.STAY])
+    tables[Type.CALL]["planned platform"] = platforms.names_in(
+        timetable, tables[Type.CALL], tables[Type.STAY]
+    )
     world = World(spec, scenario, timetable, spec.rules + scenario.rules, platforms, tables)
     world.begin_at(0, tables[Type.EVENT]["planned"])
     return world
@@ -71,7 +82,9 @@ def _replace_unusable_platforms(world: World) -> None:
     calls, usable = world.tables[Type.CALL], usable_platforms(world)
     for call in np.flatnonzero(planned_platforms(world) & usable == 0).tolist():
         first_slot = int(usable[call] & -usable[call]).bit_length() - 1
-        calls["planned platform"][call] = (world.platforms.slots[calls["station"][call]] == first_slot).argmax()
+        calls["planned platform"][call] = (
+            world.platforms.slots[calls["station"][call]] == first_slot
+        ).argmax()
 
 
 def _add_statements(world: World, uncut: World) -> None:
@@ -83,12 +96,16 @@ def _add_statements(world: World, uncut: World) -> None:
     rows: dict[Type, list[Mapping[str, int]]] = {kind: [] for kind in STATED}
 
     for fact in scenario.facts:
-        rows[fact.kind].append({**fact.fields, "statement": world.cite(fact.span), "identity": len(world.statements)})
+        rows[fact.kind].append(
+            {**fact.fields, "statement": world.cite(fact.span), "identity": len(world.statements)}
+        )
     for delay in scenario.delays:
         call = position[first_calls[world.spec.timetable.train_named(delay.train)] + delay.call]
         if call >= 0 and not calls["last"][call]:
             cited = world.cite(delay.span)
-            rows[Type.DELAY].append({"dep": calls["dep"][call], "by": delay.by, "statement": cited, "identity": cited})
+            rows[Type.DELAY].append(
+                {"dep": calls["dep"][call], "by": delay.by, "statement": cited, "identity": cited}
+            )
     for transfer, *pair in planned_transfers(uncut, world.rules.transfers):
         arriving, leaving = position[pair]
         if min(arriving, leaving) >= 0 and not calls["first"][arriving] and not calls["last"][leaving]:

@@ -73,7 +73,9 @@ class Evaluator:
         if limit not in self.world.limit_tables:
             count = self.world.count(limit.subject.type)
             everyone = Frame.of(count, {limit.subject: np.arange(count, dtype=np.int64)})
-            table = limit_table(self.world, limit, lambda value: self.value(value, everyone).astype(np.float64))
+            table = limit_table(
+                self.world, limit, lambda value: self.value(value, everyone).astype(np.float64)
+            )
             self.world.limit_tables[limit] = table
         return self.world.limit_tables[limit]
 
@@ -120,7 +122,9 @@ class Evaluator:
         match node:
             case ex.TimeOf():
                 events, windows = self._thing(node.event, frame), self.windows
-                return _each_end(lambda end: _looked_up(end, events), Bounds(windows.earliest, windows.latest))
+                return _each_end(
+                    lambda end: _looked_up(end, events), Bounds(windows.earliest, windows.latest)
+                )
             case ex.DelayOf() if self.world.completing:
                 return _certain(np.asarray(0.0))
             case ex.DelayOf():
@@ -143,7 +147,9 @@ class Evaluator:
             case ex.Sum():
                 terms = [self._of(term, frame) for term in node.terms]
                 signed = zip(terms, node.signs, strict=True)
-                return _folded(np.add, [term if sign > 0 else _flipped(np.negative, term) for term, sign in signed])
+                return _folded(
+                    np.add, [term if sign > 0 else _flipped(np.negative, term) for term, sign in signed]
+                )
             case ex.Product():
                 return self._product(self._of(node.factor, frame), self._of(node.operand, frame))
             case ex.Reciprocal():
@@ -230,7 +236,9 @@ class Evaluator:
             return world.platforms.mask(calls["station"][call], self.value(node.platform, frame))
         return world.platforms.usable(calls["station"][call], stays["direction"][calls["stay"][call]])
 
-    def _platform_test(self, node: ex.OnPlatform | ex.OnUsablePlatform | ex.SamePlatform, frame: Frame) -> Bounds:
+    def _platform_test(
+        self, node: ex.OnPlatform | ex.OnUsablePlatform | ex.SamePlatform, frame: Frame
+    ) -> Bounds:
         masks = self.windows.platforms
         if not isinstance(node, ex.SamePlatform):
             own, asked = masks[self.value(node.call, frame)], self.platforms_asked(node, frame)
@@ -245,9 +253,13 @@ class Evaluator:
         if not node.variables and len(frame) > 1 and not self.one_unit and node.known:
             return _each_end(lambda end: end[0], self._fold(node, Frame.of(1)))
         function = node.function
-        irrelevant = {"all": node.body, "any": negation(node.body), "count": negation(node.body)}.get(function)
+        irrelevant = {"all": node.body, "any": negation(node.body), "count": negation(node.body)}.get(
+            function
+        )
         start = {"min": np.inf, "max": -np.inf, "all": 1.0}.get(function, 0.0)
-        operation = {"min": np.minimum, "all": np.minimum, "max": np.maximum, "any": np.maximum}.get(function, np.add)
+        operation = {"min": np.minimum, "all": np.minimum, "max": np.maximum, "any": np.maximum}.get(
+            function, np.add
+        )
         low, high = np.full((2, len(frame)), start)
         for outer, inner in joined(self, node.loops, frame, irrelevant):
             body = self.bounds(node.body, inner)

@@ -31,7 +31,9 @@ def open_instances(requirement: Requirement, evaluator: Evaluator) -> Frame:
         frame = _loosened(requirement, _not_waived(requirement, frame, evaluator.world), evaluator.world)
         parts.append(frame.take(np.flatnonzero(~evaluator.value(requirement.condition, frame))))
         if sum(map(len, parts)) > MOST_INSTANCES:
-            message = f"rule {requirement.rule.name} has more than {MOST_INSTANCES:,} instances that may break"
+            message = (
+                f"rule {requirement.rule.name} has more than {MOST_INSTANCES:,} instances that may break"
+            )
             raise InputError([Diagnostic(message, requirement.span, "narrow it with `where`")])
     return Frame.joined(parts) if parts else Frame.of(0)
 
@@ -70,7 +72,9 @@ def instance_keys(frame: Frame, world: World) -> Ints:
 def limits_used(expressions: Iterable[ex.Expression], frame: Frame) -> list[ex.LimitValue]:
     """The uses of limits whose subject the frame binds."""
     parts = (part for expression in expressions for part in expression.walk())
-    return [part for part in parts if isinstance(part, ex.LimitValue) and part.variables <= frame.members.keys()]
+    return [
+        part for part in parts if isinstance(part, ex.LimitValue) and part.variables <= frame.members.keys()
+    ]
 
 
 def statements_behind(expressions: Iterable[ex.Expression], frame: Frame, evaluator: Evaluator) -> Ints:
@@ -94,7 +98,11 @@ def subject_events(requirement: Requirement, frame: Frame, evaluator: Evaluator)
         if variable.type in ANCHORS:
             events.append(world.anchors(variable.type)[members])
     if not frame.members:
-        named = [part for part in requirement.condition.walk() if isinstance(part, ex.CallAt) and not part.variables]
+        named = [
+            part
+            for part in requirement.condition.walk()
+            if isinstance(part, ex.CallAt) and not part.variables
+        ]
         events += [world.anchors(Type.CALL)[evaluator.value(call, frame)] for call in named]
     return events
 

@@ -71,7 +71,9 @@ def _extended(
 
     totals = starts_of(end - first)
     if totals[-1] > MOST_COMBINATIONS:
-        message = f"this `for` makes {totals[-1]:,} combinations, and at most {MOST_COMBINATIONS:,} are allowed"
+        message = (
+            f"this `for` makes {totals[-1]:,} combinations, and at most {MOST_COMBINATIONS:,} are allowed"
+        )
         hint = "narrow it with `where`, for example to one station"
         raise InputError([Diagnostic(message, variable.span, hint)])
     cuts = np.unique(np.searchsorted(totals, np.arange(0, totals[-1], ROWS_AT_ONCE), "right") - 1).tolist()

@@ -57,7 +57,9 @@ def _copied(table: Table, rows: Ints, *names: str) -> dict[str, Column]:
 
 def _trains(timetable: Timetable) -> dict[str, Column]:
     starts = starts_of(np.array([len(train.calls) for train in timetable.trains], np.int64))
-    onward = [timetable.train_named(each.turns_into) if each.turns_into else None for each in timetable.trains]
+    onward = [
+        timetable.train_named(each.turns_into) if each.turns_into else None for each in timetable.trains
+    ]
     unit = list(range(len(onward)))
     for first in set(unit) - set(onward):
         train = onward[first]

@@ -21,7 +21,18 @@ from railspec.lower.world.members import Column
 if TYPE_CHECKING:
     from railspec.lower.world.evaluator import Evaluator
 
-_ON_INTERVALS = (ex.Sum, ex.Product, ex.Extreme, ex.Choose, ex.AtLeast, ex.Not, ex.And, ex.Or, ex.Iff, ex.Same)
+_ON_INTERVALS = (
+    ex.Sum,
+    ex.Product,
+    ex.Extreme,
+    ex.Choose,
+    ex.AtLeast,
+    ex.Not,
+    ex.And,
+    ex.Or,
+    ex.Iff,
+    ex.Same,
+)
 _ANY_TRUTH = Bounds(np.asarray(False), np.asarray(True))
 _ANY_VALUE = Bounds(np.asarray(-1e30), np.asarray(1e30))
 

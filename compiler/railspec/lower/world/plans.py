@@ -15,7 +15,9 @@ from railspec.railway.timetable import Call, Timetable
 
 def as_timetable(world: World, plan: Windows) -> Timetable:
     calls, times = world.tables[Type.CALL], plan.earliest.astype(np.int64)
-    decided = zip(times[calls["arr"]].tolist(), times[calls["dep"]].tolist(), plan.platforms.tolist(), strict=True)
+    decided = zip(
+        times[calls["arr"]].tolist(), times[calls["dep"]].tolist(), plan.platforms.tolist(), strict=True
+    )
 
     def rewritten(call: Call, arrival: int, departure: int, mask: int) -> Call:
         platform = world.platforms.spelling(call.station, mask.bit_length() - 1)

@@ -57,7 +57,9 @@ def limit_table(world: World, limit: Limit, value_of: Callable[[Expression], Flo
         own = np.maximum(value_of(setting.value), 0)
         # Of two equally specific `=` statements, the later one holds.
         stricter = own < value if limit.operator == "<=" else (own > value) | (limit.operator == "=")
-        wins = inside & (kinds_present & _supersets(_kinds(setting.scope)) == 0) & ((statement < 0) | stricter)
+        wins = (
+            inside & (kinds_present & _supersets(_kinds(setting.scope)) == 0) & ((statement < 0) | stricter)
+        )
         value[wins], statement[wins] = own[wins], world.cite(setting.span)
     return LimitTable(value, statement, from_scenario)
 

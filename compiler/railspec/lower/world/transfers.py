@@ -31,7 +31,9 @@ def planned_transfers(timetable: World, transfers: Sequence[Transfer]) -> Iterat
         latest_arrival = calls["planned departure"][onward] - walk[onward]
         pairs = []
         for call in np.flatnonzero(arriving).tolist():
-            reached = (calls["planned arrival"][call] <= latest_arrival) & (calls["train"][onward] != calls["train"][call])
+            reached = (calls["planned arrival"][call] <= latest_arrival) & (
+                calls["train"][onward] != calls["train"][call]
+            )
             pairs += [(call, first) for first in onward[reached][:1].tolist()]
         # Two trains that are named are meant, even if the timetable leaves too little time.
         if not pairs and transfer.feeder.trains and transfer.onward.trains and arriving.any() and len(onward):

@@ -30,9 +30,13 @@ class Windows:
 def of_timetable(world: World, plan: Timetable) -> Windows:
     """The plan has the world's trains and calls."""
     calls, stays, events = (world.tables[kind] for kind in (Type.CALL, Type.STAY, Type.EVENT))
-    written = np.array([call[1:3] for train in plan.trains for call in train.calls], np.float64).reshape(-1, 2)
+    written = np.array([call[1:3] for train in plan.trains for call in train.calls], np.float64).reshape(
+        -1, 2
+    )
     times = written[events["call"], events["departs"].astype(np.int64)]
-    return Windows(times, times, world.platforms.mask(calls["station"], world.platforms.names_in(plan, calls, stays)))
+    return Windows(
+        times, times, world.platforms.mask(calls["station"], world.platforms.names_in(plan, calls, stays))
+    )
 
 
 def as_planned(world: World) -> Windows:
@@ -73,5 +77,6 @@ def of_any_filling(world: World) -> Windows:
     given, position = ~events["estimated"], events["self"]
     before = np.maximum.accumulate(np.where(given, position, 0))
     after = np.minimum.accumulate(np.where(given, position, len(position) - 1)[::-1])[::-1]
-    times, platforms = events["planned"].astype(np.float64), planned_platforms(world)
-    return Windows(times[before], times[after], np.where(platforms == 0, usable_platforms(world), platforms))
+    times, is_open = events["planned"].astype(np.float64), world.tables[Type.CALL]["platform open"]
+    platforms = np.where(is_open, usable_platforms(world), planned_platforms(world))
+    return Windows(times[before], times[after], platforms)

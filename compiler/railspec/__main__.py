@@ -1,0 +1,5 @@
+"""`python -m railspec`"""
+
+from railspec.cli.main import main
+
+main()

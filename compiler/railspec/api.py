@@ -1,0 +1,113 @@
+"""The public Python API. Each function imports what it needs, so that `check` starts quickly."""
+
+from __future__ import annotations
+
+import math
+import threading
+import time
+from collections.abc import Callable, Mapping
+from functools import cached_property
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING, Literal, NamedTuple
+
+from railspec.railway.results import Result, Verdict
+
+if TYPE_CHECKING:
+    from railspec.lower.spec import Spec as ResolvedSpec
+    from railspec.plan.timetabling import Railway
+
+DEFAULT_TIME_LIMIT = 60.0
+
+
+class Spec:
+    """A railway, its rules and its scenarios, as `load` returns them."""
+
+    def __init__(self, resolved: ResolvedSpec) -> None:
+        self._resolved = resolved
+
+    @property
+    def scenarios(self) -> tuple[str, ...]:
+        return tuple(self._resolved.scenarios)
+
+    @property
+    def files(self) -> tuple[Path, ...]:
+        """The files that it was read from."""
+        return self._resolved.inputs
+
+    @cached_property
+    def _railway(self) -> Railway:
+        from railspec.plan.timetabling import completed
+
+        return completed(self._resolved)
+
+
+class Progress(NamedTuple):
+    """How far `solve` has come. A `message` says why something takes longer than usual."""
+
+    engine: str | None = None
+    objective: float | None = None
+    bound: float | None = None
+    message: str | None = None
+
+
+def load(path: str | PathLike[str], *, overrides: Mapping[str, str] | None = None) -> Spec:
+    """Reads a `.rail` file, or a folder's `line.rail`. `overrides` are new values for its `let`s, as text.
+
+    Raises InputError with every error in the spec and its tables.
+    """
+    from railspec.plan.loading import load_spec
+
+    return Spec(load_spec(Path(path), overrides or {}))
+
+
+def check(spec: Spec, *, scenario: str | None = None, plan: str | PathLike[str] | None = None) -> Verdict:
+    """Judges the timetable, or a plan's table or folder, by every rule. It uses no scenario unless told."""
+    from railspec.plan import checking
+    from railspec.plan.situation import scenario_named
+
+    chosen = None if scenario is None else scenario_named(spec._resolved, scenario)
+    return checking.check(spec._railway, chosen, None if plan is None else Path(plan))
+
+
+def compile(
+    spec: Spec, to: Literal["lp", "mps", "yaml", "dot"], *, scenario: str | None = None, passes: bool = True
+) -> str:
+    """The text of the whole MILP, or of the constraint graph as YAML or DOT."""
+    from railspec.backends.engine import Budget
+    from railspec.plan.exporting import model_text
+    from railspec.plan.situation import scenario_named
+
+    if to not in ("lp", "mps", "yaml", "dot"):
+        raise ValueError(f"cannot compile to {to!r}: choose lp, mps, yaml or dot")
+    chosen = scenario_named(spec._resolved, scenario)
+    return model_text(spec._railway, chosen, to, passes, Budget(time.monotonic() + DEFAULT_TIME_LIMIT))
+
+
+def solve(
+    spec: Spec,
+    *,
+    scenario: str | None = None,
+    solver: str = "auto",
+    time_limit: float | None = DEFAULT_TIME_LIMIT,
+    progress: Callable[[Progress], None] | None = None,
+    stop: threading.Event | None = None,
+) -> Result:
+    """The best plan found within `time_limit` seconds, or until `stop` is set. It has passed `check`.
+
+    Raises SolverError if the solver is missing or fails.
+    """
+    deadline = math.inf if time_limit is None else time.monotonic() + time_limit
+    from railspec.backends.choosing import Engine
+    from railspec.backends.engine import Budget
+    from railspec.plan import solving
+    from railspec.plan.situation import scenario_named
+
+    tell = progress or (lambda _progress: None)
+
+    def watch(engine: Engine | None, objective: float | None, bound: float | None) -> None:
+        tell(Progress(engine.name if engine else None, objective, bound))
+
+    budget = Budget(deadline, stop or threading.Event(), lambda message: tell(Progress(message=message)))
+    chosen = scenario_named(spec._resolved, scenario)
+    return solving.solve(spec._railway, chosen, solver, budget, watch)

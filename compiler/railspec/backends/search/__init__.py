@@ -1,0 +1,1 @@
+"""Branch and bound on the graph itself, with every event at its earliest time."""

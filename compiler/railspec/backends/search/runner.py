@@ -1,0 +1,43 @@
+"""Runs the kernel as plain Python while that is quicker than loading the compiled one."""
+
+from __future__ import annotations
+
+import time
+
+from railspec.backends.engine import Budget, SolverError
+from railspec.backends.search import compiling
+from railspec.backends.search.compiling import Kernel
+
+# Loading the compiled kernel takes about as long as this much work does in plain Python.
+WORK_WORTH_LOADING = 1_500_000
+
+# Above this many arcs, one node in plain Python could overrun a time limit.
+MOST_INTERPRETED_ARCS = 20_000
+
+
+class Runner:
+    """Both forms of the kernel take the same steps, so the moment of the switch never changes a result."""
+
+    def __init__(self, arc_count: int, budget: Budget) -> None:
+        self._is_large, self._budget = arc_count > MOST_INTERPRETED_ARCS, budget
+        self._has_asked = False
+        self.compiled: Kernel | None = compiling.load() if compiling.is_loaded() else None
+
+    def prepare(self, work_done: int) -> None:
+        """Switches to the compiled kernel when it is due. A large graph waits for it, within the budget."""
+        if self.compiled or not (self._is_large or work_done > WORK_WORTH_LOADING):
+            return
+        while not compiling.is_compiled():
+            if self._has_asked and compiling.has_failed():
+                raise SolverError("Numba could not compile the search; try --solver highs")
+            if not self._has_asked:
+                self._budget.notify(
+                    "Compiling the search for this machine. This is done once, in about a minute."
+                )
+            self._has_asked = True
+            compiling.start_compiling()
+            if not self._is_large or self._budget.spent:
+                return
+            time.sleep(0.1)
+        if not self._budget.spent:
+            self.compiled = compiling.load()

@@ -1,0 +1,42 @@
+"""What the importers' commands share."""
+
+from __future__ import annotations
+
+import datetime
+import unicodedata
+from pathlib import Path
+
+from railspec.cli.output import Output, bad_input
+from railspec.formats.output import write_files
+from railspec.formats.survey.imported import Imported
+from railspec.report.as_json import diagnostic_json
+from railspec_dsl.render import printable
+
+
+def service_date(text: str | None) -> datetime.date | None:
+    try:
+        written = unicodedata.normalize("NFKC", text or "").strip().replace("/", "-")
+        padded = "-".join(part.zfill(2) for part in written.split("-"))
+        return None if text is None else datetime.date.fromisoformat(padded)
+    except ValueError:
+        raise bad_input(
+            f"--date {text} is not a date", "write it as YYYY-MM-DD, such as 2017-07-25"
+        ) from None
+
+
+def write_import(imported: Imported, folder: Path, force: bool, output: Output) -> None:
+    """An imported spec is there to be edited, so a second import does not replace it unasked."""
+    files = {folder / "line.rail": imported.spec, folder / "timetable.csv": imported.timetable}
+    for path, text in files.items():
+        if not force and path.is_file() and path.read_bytes() != text.encode():
+            raise bad_input(
+                f"{path} exists, and differs from this import", "write to another folder, or add --force"
+            )
+    write_files(files)
+    output.diagnostics(imported.diagnostics)
+    fields = {
+        "date": imported.date.isoformat() if imported.date else None,
+        **imported.counts,
+        "diagnostics": [diagnostic_json(each) for each in imported.diagnostics],
+    }
+    output.result(lambda: "\n".join(map(printable, imported.summary)), lambda: fields, list(files))

@@ -1,0 +1,94 @@
+"""`compile`: the whole model as a file's text."""
+
+from __future__ import annotations
+
+import math
+from contextlib import suppress
+from dataclasses import replace
+from typing import Literal
+
+import numpy as np
+
+from railspec.backends.choosing import AUTO
+from railspec.backends.engine import Budget
+from railspec.backends.search.engine import solve_by_search
+from railspec.backends.search.suitability import obstacle_to_search
+from railspec.backends.writers.graph_dot import graph_dot
+from railspec.backends.writers.graph_yaml import graph_yaml
+from railspec.backends.writers.lp import lp_text
+from railspec.backends.writers.mps import mps_text
+from railspec.graph.arrays import Floats
+from railspec.graph.model import Graph
+from railspec.graph.passes import reduce
+from railspec.graph.passes.tighten_windows import tighten_windows
+from railspec.graph.reduction import Infeasible
+from railspec.lower.check.checker import Findings
+from railspec.lower.spec import Scenario
+from railspec.lower.world import windows
+from railspec.plan.situation import world_of
+from railspec.plan.solving import first_step, opening, stage_after
+from railspec.plan.stage import Stage
+from railspec.plan.timetabling import Railway
+
+Format = Literal["lp", "mps", "yaml", "dot"]
+
+_WRITERS = {"lp": lp_text, "mps": mps_text, "yaml": graph_yaml, "dot": graph_dot}
+_ROUNDING = 1e-4
+
+# Enough for a dive and a few neighbourhoods. A better plan would narrow the windows only a little more.
+_WORK_FOR_A_PLAN = 600_000
+
+
+def model_text(railway: Railway, scenario: Scenario, form: Format, passes: bool, budget: Budget) -> str:
+    """With `passes`, a MILP keeps its optimum but may lose plans that cost more than a known one."""
+    world = world_of(railway, scenario)
+    stage, reach, plan = Stage(world), windows.of_any_plan(world).earliest, None
+    passes = passes and form in ("lp", "mps")
+    if passes or scenario.within:
+        start = opening(world, Budget())
+        reach, plan = start.reach, start.plan
+        if scenario.within and (first := first_step(start, AUTO, budget, lambda *_: None)).best:
+            stage, reach, plan = stage_after(start, first)
+    graph = _reduced(stage, reach, plan) if passes else None
+    return _WRITERS[form](graph or _as_written(stage, narrow_windows=form in ("lp", "mps")))
+
+
+def _as_written(stage: Stage, narrow_windows: bool) -> Graph:
+    """Every pair that can conflict within the limits on lateness."""
+    nearby = stage.grounded(windows.of_any_plan(stage.world).earliest, None)
+    arcs, latest = nearby.graph.arcs, nearby.graph.events.latest.copy()
+    bounds = (arcs.head == 0) & (arcs.guards == 0).all(axis=1)
+    np.minimum.at(latest, arcs.tail[bounds], -arcs.gap[bounds])
+    graph = stage.grounded(latest[nearby.node].astype(np.float64), None).graph
+    graph = replace(
+        graph,
+        events=replace(
+            graph.events,
+            latest=np.maximum(graph.events.earliest, np.minimum(graph.events.latest, graph.events.reach)),
+        ),
+    )
+    if narrow_windows:
+        with suppress(Infeasible):
+            return tighten_windows(graph).graph
+    return graph
+
+
+def _reduced(stage: Stage, reach: Floats, plan: Findings | None) -> Graph | None:
+    """None if the passes find that no plan exists: the rows as written then show why."""
+    with suppress(Infeasible):
+        nearby, cutoff = stage.grounded(reach, plan), None
+        if plan is not None:
+            cutoff = stage.cost(plan) + _ROUNDING
+            reduction = reduce(nearby.graph, cutoff)
+            if obstacle_to_search(reduction.graph) is None:
+                start = reduction.project(nearby.start)
+                found = solve_by_search(
+                    reduction.graph, Budget(), start, None, -math.inf, _WORK_FOR_A_PLAN
+                ).solution
+                better = stage.checked(nearby.plan(reduction.restore(found or start)))
+                cutoff = min(cutoff, stage.cost(better or plan) + _ROUNDING)
+        # Leaving pairs out only relaxes a graph, so the latest times found in it hold for the whole one.
+        latest = reduce(nearby.graph, cutoff).graph.events.latest[nearby.node].astype(np.float64)
+        whole = replace(stage, latest=latest).grounded(None, None).graph
+        return reduce(whole, cutoff, implications=True).graph
+    return None

@@ -1,0 +1,156 @@
+"""`solve`: the best plan for a scenario, beside the run with nothing done."""
+
+from __future__ import annotations
+
+import math
+import time
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from railspec.backends.choosing import AUTO, SEARCH, check_solver_name
+from railspec.backends.engine import Budget, OutOfTime
+from railspec.backends.milp.engine import warm_up
+from railspec.graph.arrays import Floats
+from railspec.lower.check.checker import Findings, examine
+from railspec.lower.check.violations import violations
+from railspec.lower.spec import Scenario
+from railspec.lower.types import Type
+from railspec.lower.world import windows
+from railspec.lower.world.plans import as_timetable
+from railspec.lower.world.world import World
+from railspec.plan.baseline import nothing_done
+from railspec.plan.minimising import Minimiser, Watcher
+from railspec.plan.reach import reach_around
+from railspec.plan.situation import world_of
+from railspec.plan.stage import Stage
+from railspec.plan.timetabling import Railway
+from railspec.railway.results import Result, Status
+
+# The run with nothing done is worth finishing a little late: without it there may be no plan at all.
+_GRACE = 0.6
+
+# An objective that others follow gets this share of the time that is left.
+_SHARE = 2 / 3
+
+
+@dataclass(frozen=True)
+class Opening:
+    """Where solving starts. `baseline` is None if there is no run with nothing done."""
+
+    world: World
+    reach: Floats
+    baseline: Findings | None
+    checking_seconds: float = 0.0
+
+    @property
+    def plan(self) -> Findings | None:
+        return self.baseline if self.baseline and not self.baseline.broken else None
+
+
+def opening(world: World, budget: Budget) -> Opening:
+    try:
+        run = nothing_done(world, replace(budget, deadline=budget.deadline + _GRACE).checkpoint)
+    except OutOfTime:
+        return Opening(world, windows.of_any_plan(world).earliest, None)
+    began = time.monotonic()
+    baseline = None if run.plan is None else examine(world, run.plan)
+    return Opening(world, run.reach, baseline, time.monotonic() - began)
+
+
+def solve(railway: Railway, scenario: Scenario, solver: str, budget: Budget, watcher: Watcher) -> Result:
+    began, solver = time.monotonic(), solver.strip()
+    solver = solver.lower() if ":" not in solver else solver
+    check_solver_name(solver)
+    if solver not in (AUTO, SEARCH):
+        warm_up(solver)
+    start = opening(world_of(railway, scenario), budget)
+    stages = minimised_in_turn(start, solver, budget, watcher)
+    # `minimize b within 5min of a` is about b, and `minimize a then b` about a.
+    main, best = stages[-1] if scenario.within else stages[0], stages[-1].best
+    status: Status = "infeasible" if stages[-1].proved else "unknown"
+    if best is not None:
+        status = "optimal" if all(stage.proved for stage in stages) else "feasible"
+    objective, engine = (
+        scenario.objectives[0],
+        next((each.engine for each in (main, *stages) if each.engine), None),
+    )
+    broken = start.baseline.broken if start.baseline else ()
+    return Result(
+        status=status,
+        objective=best.objectives[0] if best else None,
+        bound=min(main.bound, best.objectives[0] if best else math.inf)
+        if math.isfinite(main.bound)
+        else None,
+        baseline=start.plan.objectives[0] if start.plan else None,
+        objective_text=objective.span.text,
+        objective_in_seconds=objective.type is Type.DURATION,
+        scenario=scenario.name,
+        now=scenario.now,
+        incidents=scenario.incidents,
+        network=railway.spec.network,
+        timetable=railway.spec.timetable,
+        planned=as_timetable(start.world, windows.as_planned(start.world))
+        if scenario.cuts
+        else start.world.timetable,
+        plan=as_timetable(start.world, best.evaluator.windows) if best else None,
+        engine=engine.name if engine else "none",
+        engine_reason=engine.reason if engine else "it stopped before an engine could start",
+        seconds=time.monotonic() - began,
+        baseline_breaks=tuple(dict.fromkeys(each.requirement.rule.name for each in broken)),
+        violations=violations(best) if best else (),
+        diagnostics=railway.spec.diagnostics,
+        interrupted=budget.stop.is_set(),
+    )
+
+
+def minimised_in_turn(start: Opening, solver: str, budget: Budget, watcher: Watcher) -> list[Minimiser]:
+    """One minimiser for each objective, in the order in which they ran. It ends early if there is no plan."""
+    world, done = start.world, []
+    stage, reach, best = Stage(world), start.reach, start.plan
+    if world.scenario.within is not None:
+        done.append(first_step(start, solver, budget.at_most(_SHARE * budget.seconds_left), watcher))
+        if done[0].best is None:
+            return done
+        stage, reach, best = stage_after(start, done[0])
+    for later_objectives in reversed(range(len(world.scenario.objectives))):
+        own = budget.at_most(_SHARE * budget.seconds_left) if later_objectives else budget
+        minimiser = _minimised(
+            Minimiser(stage, solver, reach, best, watcher), start, own, tidy=not later_objectives
+        )
+        done.append(minimiser)
+        if minimiser.best is None:
+            break
+        stage, reach, best = (
+            replace(stage, settled=(*stage.settled, minimiser.cost)),
+            minimiser.reach,
+            minimiser.best,
+        )
+    return done
+
+
+def first_step(start: Opening, solver: str, budget: Budget, watcher: Watcher) -> Minimiser:
+    """For `minimize b within 5min of a`, the plan that minimises a."""
+    scenario = start.world.scenario
+    assert scenario.within is not None
+    stage = Stage(replace(start.world, scenario=replace(scenario, objectives=(scenario.within.objective,))))
+    plan = stage.checked(start.plan.evaluator.windows) if start.plan else None
+    return _minimised(Minimiser(stage, solver, start.reach, plan, watcher), start, budget, tidy=True)
+
+
+def stage_after(start: Opening, first: Minimiser) -> tuple[Stage, Floats, Findings | None]:
+    """The stage that the first step leaves, with its reach and its starting plan."""
+    assert first.best is not None and start.world.scenario.within is not None
+    plan = first.best.evaluator.windows
+    stage = Stage(start.world, latest=plan.earliest + start.world.scenario.within.margin)
+    return stage, np.maximum(first.reach, reach_around(start.world, plan.earliest)), stage.checked(plan)
+
+
+def _minimised(minimiser: Minimiser, start: Opening, budget: Budget, tidy: bool) -> Minimiser:
+    # Checking, tidying and writing the plan take a few times as long as one check.
+    reserve = min(0.2 + 8 * start.checking_seconds, budget.seconds_left / 4)
+    minimiser.run(replace(budget, deadline=budget.deadline - reserve))
+    if tidy:
+        # After Ctrl-C the plan is still worth a moment's tidying.
+        minimiser.tidy(Budget(time.monotonic() + 0.3) if budget.stop.is_set() else budget)
+    return minimiser

@@ -1,0 +1,52 @@
+"""One objective to minimise, under what the objectives before it have settled."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from railspec.graph.arrays import Floats
+from railspec.graph.ranking import held_at
+from railspec.lower.check.checker import Findings, examine
+from railspec.lower.ground.grounding import Grounded, ground
+from railspec.lower.world.windows import Windows
+from railspec.lower.world.world import World
+
+_ROUNDING = 1e-6
+
+
+@dataclass(frozen=True)
+class Stage:
+    """`settled` has the value of each objective ranked higher. No event may be after its `latest`."""
+
+    world: World
+    settled: tuple[float, ...] = ()
+    latest: Floats | None = None
+
+    def cost(self, findings: Findings) -> float:
+        return findings.objectives[len(self.settled)]
+
+    def checked(self, plan: Windows) -> Findings | None:
+        """What the checker finds, if the plan keeps every rule and all that is settled."""
+        findings = examine(self.world, plan)
+        keeps_settled = all(
+            a <= b + _ROUNDING for a, b in zip(findings.objectives, self.settled, strict=False)
+        )
+        in_time = self.latest is None or (plan.earliest <= self.latest).all()
+        return findings if not findings.broken and keeps_settled and in_time else None
+
+    def grounded(
+        self, reach: Floats | None, start: Findings | None, checkpoint: Callable[[], None] = lambda: None
+    ) -> Grounded:
+        """Its graph has this stage's objective first."""
+        if self.latest is not None:
+            reach = self.latest if reach is None else np.minimum(reach, self.latest)
+        grounded = ground(self.world, reach, start.evaluator if start else None, checkpoint=checkpoint)
+        graph = grounded.graph
+        for objective, value in zip(graph.objectives, self.settled, strict=False):
+            graph = held_at(graph, objective, value)
+        if self.latest is not None:
+            np.minimum.at(graph.events.latest, grounded.node, self.latest.astype(np.int64))
+        return replace(grounded, graph=replace(graph, objectives=graph.objectives[len(self.settled) :]))

@@ -1,0 +1,111 @@
+"""Among equally good plans, finds one that keeps planned platforms and orders and holds no train needlessly."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from railspec.backends.choosing import SEARCH, Engine
+from railspec.backends.engine import Budget
+from railspec.backends.search.suitability import obstacle_to_search
+from railspec.graph.arrays import Bools
+from railspec.graph.components import Components
+from railspec.graph.model import ChoiceKind, EventKind, Graph, Objective
+from railspec.graph.passes import fix_literals
+from railspec.graph.ranking import held_at, whole_scale
+from railspec.graph.solution import Solution
+
+Step = Callable[[Graph, Solution, Engine, Budget], Solution]
+
+# The search adds costs as floating-point numbers, which are exact only so far.
+_LARGEST_EXACT = 2.0**50
+
+
+def tidied(graph: Graph, solution: Solution, engine: Engine, budget: Budget) -> Solution:
+    """No step raises the objective. Where none finds anything, the solution itself is returned."""
+    graph = replace(graph, objectives=graph.objectives[:1])
+    steps: tuple[Step, ...] = (_rename_platforms, _take_back_changes, _release_trains)
+    for step in steps:
+        if not budget.spent:
+            solution = step(graph, solution, engine, budget)
+    return solution
+
+
+def _decisions(graph: Graph) -> Bools:
+    return np.isin(graph.choices.kind, (ChoiceKind.ORDER, ChoiceKind.PLATFORM))
+
+
+def _changes(graph: Graph, counted: Bools) -> Objective:
+    """How many of the counted choices are not as planned."""
+    planned = graph.choices.planned & counted
+    return Objective(float(planned.sum()), np.zeros(len(graph.events)), counted * 1.0 - 2.0 * planned)
+
+
+def _rename_platforms(graph: Graph, solution: Solution, engine: Engine, budget: Budget) -> Solution:
+    """At the same times, each group of stays that overlap is a small problem of its own."""
+    is_platform = graph.choices.kind == ChoiceKind.PLATFORM
+    if not (is_platform & (solution.choices != graph.choices.planned)).any():
+        return solution
+    frozen = replace(graph.events, earliest=solution.times, latest=solution.times, reach=solution.times)
+    priced = np.flatnonzero(graph.objectives[0].choice_weights)
+    changes = _changes(graph, is_platform)
+    reduction = fix_literals(
+        replace(graph, events=frozen, objectives=(changes,)), 2 * priced + ~solution.choices[priced]
+    )
+    trial, components = reduction.project(solution), Components(reduction.graph)
+    parts = components.unsettled_by(trial)
+    solved = [(part, engine.improve_briefly(part.graph, budget, part.project(trial))) for part in parts]
+    renamed = reduction.restore(components.combine(trial, solved))
+    return renamed if renamed.cost(changes) < solution.cost(changes) else solution
+
+
+def _take_back_changes(graph: Graph, solution: Solution, engine: Engine, budget: Budget) -> Solution:
+    """Of the orders and platforms that changed, keeps only as few as the objective needs."""
+    changed = _decisions(graph) & (solution.choices != graph.choices.planned)
+    if not changed.any():
+        return solution
+    then = _changes(graph, changed)
+    return _second_best(
+        graph, solution, _decisions(graph) & ~changed, then, int(changed.sum()), engine, budget
+    )
+
+
+def _release_trains(graph: Graph, solution: Solution, engine: Engine, budget: Budget) -> Solution:
+    """With the same orders and platforms, runs every train as early as the objective lets it."""
+    events, weights = graph.events, graph.objectives[0].event_weights
+    timed = (events.kind != EventKind.HELPER) & (events.earliest < events.latest)
+    arrives = timed & (events.kind != EventKind.DEPARTURE)
+    # Engines return earliest times, so only an unpriced arrival or a general row can hide a needless wait.
+    if (weights[arrives] > 0).all() and obstacle_to_search(graph) is None:
+        return solution
+    held = Objective(-float(events.earliest[timed].sum()), timed * 1.0, np.zeros(len(graph.choices)))
+    return _second_best(graph, solution, _decisions(graph), held, int(solution.cost(held)), engine, budget)
+
+
+def _second_best(
+    graph: Graph, solution: Solution, kept: Bools, then: Objective, most: int, engine: Engine, budget: Budget
+) -> Solution:
+    """Lowers `then`, a whole number from 0 to `most`, with the `kept` choices and no rise in the objective."""
+    first, events = graph.objectives[0], graph.events
+    value, weight = solution.cost(first), (whole_scale(first) or np.inf) * (most + 1)
+    graph = replace(
+        graph,
+        events=replace(events, latest=np.minimum(events.latest, np.maximum(events.reach, solution.times))),
+    )
+    exact = weight * (abs(value) + abs(first.constant) + 1) < _LARGEST_EXACT
+    if engine.name == SEARCH and obstacle_to_search(graph) is None and exact:
+        both = Objective(
+            weight * first.constant + then.constant,
+            weight * first.event_weights + then.event_weights,
+            weight * first.choice_weights + then.choice_weights,
+        )
+        graph = replace(graph, objectives=(both,))
+    else:
+        graph = replace(held_at(graph, first, value), objectives=(then,))
+    choices = np.flatnonzero(kept)
+    reduction = fix_literals(graph, 2 * choices + ~solution.choices[choices])
+    start = reduction.project(solution)
+    better = engine.improve_briefly(reduction.graph, budget, start)
+    return solution if better is start else reduction.restore(better)
