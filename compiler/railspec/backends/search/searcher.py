@@ -62,7 +62,7 @@ class Searcher:
     def __init__(self, task: Task, latest: Ints) -> None:
         self._task = task
         self._arrays = new_search(task.arrays, latest)
-        self._views = Search(*map(memoryview, self._arrays))
+        self._views = Search(*(array.data for array in self._arrays))
 
     @property
     def work(self) -> int:
@@ -97,7 +97,7 @@ class Searcher:
         if task.runner.compiled:
             task.runner.compiled.begin(arrays, fixed, order)
         else:
-            tree.begin(self._views, memoryview(fixed), memoryview(order))
+            tree.begin(self._views, fixed.data, order.data)
 
     def advance(self, until: int, node_limit: int = 2**62) -> int:
         """As `tree.advance`, and it also pauses once the budget is spent."""

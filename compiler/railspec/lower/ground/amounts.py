@@ -105,8 +105,8 @@ class Amounts:
         draft = self._draft
         then, otherwise = self.form(node.then, site, lean), self.form(node.otherwise, site, lean)
         if node.condition.known:
-            holds = draft.certain.value(node.condition, site.frame) * 1.0
-            return then.scaled(holds) + otherwise.scaled(1 - holds)
+            share = draft.certain.value(node.condition, site.frame) * 1.0
+            return then.scaled(share) + otherwise.scaled(1 - share)
         holds = self._conditions.exact_literals(node.condition, site)
         if node.then.known and node.otherwise.known:
             return otherwise + Linear.of_literals(holds).scaled(then.constant - otherwise.constant)

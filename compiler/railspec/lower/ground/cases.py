@@ -21,9 +21,10 @@ def in_cases(comparison: ex.AtLeast) -> ex.Expression | None:
     if not found or math.prod(len(_branches(piece)) for piece, _ in found) > MOST_CASES:
         return None
     (piece, sign), span = found[0], comparison.span
-    side = "left" if any(_pieces(comparison.left, 1)) else "right"
     cases = tuple(
-        replace(comparison, **{side: _with_first_piece(getattr(comparison, side), branch)})
+        replace(comparison, left=_with_first_piece(comparison.left, branch))
+        if any(_pieces(comparison.left, 1))
+        else replace(comparison, right=_with_first_piece(comparison.right, branch))
         for branch in _branches(piece)
     )
     if isinstance(piece, ex.Extreme):

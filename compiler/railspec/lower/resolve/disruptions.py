@@ -56,10 +56,11 @@ class Disruptions:
 
     def _delay(self, node: syntax.Delay) -> None:
         names = self._names
-        (train, station), by = both(
+        place, by = both(
             lambda: both(lambda: self._train(node.train), lambda: names.find(node.station, Type.STATION)),
             lambda: seconds(node.by, Type.DURATION, self._typer, self._words),
         )
+        train, station = place
         call = names.calls_at(names.timetable, train.name, station, node.station.span)[0]
         if call == len(train.calls) - 1:
             other = train.turns_into or "it at an earlier station"
@@ -73,13 +74,14 @@ class Disruptions:
         self.incidents.append(Incident("delay", node.span.text, (station,), start, start + by, train.name))
 
     def _restriction(self, node: syntax.Restriction) -> None:
-        way, ((start, end), by) = both(
+        way, timing = both(
             lambda: self._names.way(node.start, node.end),
             lambda: both(
                 lambda: interval(node.during, self._typer, self._words),
                 lambda: 0 if node.by is None else seconds(node.by, Type.DURATION, self._typer, self._words),
             ),
         )
+        (start, end), by = timing
         links = [*pairwise(way), *(pairwise(reversed(way)) if node.both_ways else ())]
         for origin, destination in links:
             fields = {"from": origin, "to": destination, "start": start, "end": end, "by": by}
@@ -88,10 +90,11 @@ class Disruptions:
 
     def _closure(self, node: syntax.ClosePlatform) -> None:
         names = self._names
-        station, (start, end) = both(
+        station, period = both(
             lambda: names.find(node.station, Type.STATION),
             lambda: interval(node.during, self._typer, self._words),
         )
+        start, end = period
         own = names.network.stations[station].all_platforms
         if not own:
             hint = "declare them with `platforms`, or `block` the section"

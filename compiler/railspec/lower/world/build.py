@@ -109,9 +109,13 @@ def _add_statements(world: World, uncut: World) -> None:
     for transfer, *pair in planned_transfers(uncut, world.rules.transfers):
         arriving, leaving = position[pair]
         if min(arriving, leaving) >= 0 and not calls["first"][arriving] and not calls["last"][leaving]:
-            row = {"arr": calls["arr"][arriving], "dep": calls["dep"][leaving], "station": transfer.station}
+            row: dict[str, int] = {
+                "arr": calls["arr"][arriving],
+                "dep": calls["dep"][leaving],
+                "station": transfer.station,
+            }
             row |= {"wait": transfer.wait or 0, "wait_limited": transfer.wait is not None}
-            identity = combined(np.array(pair[:1]), np.array(pair[1:]))[0]
+            identity = int(combined(np.array(pair[:1]), np.array(pair[1:]))[0])
             rows[Type.TRANSFER].append({**row, "statement": world.cite(transfer.span), "identity": identity})
     for kind, own in rows.items():
         world.tables[kind] = _columns(own, [*FIELDS[kind], "statement", "identity"])

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import reduce
+from functools import partial, reduce
 
 import numpy as np
 
@@ -176,10 +176,10 @@ class Evaluator:
 
     @staticmethod
     def _choice(condition: Bounds, then: Bounds, otherwise: Bounds) -> Bounds:
-        surely = _each_end(lambda one, other: np.where(condition.low, one, other), then, otherwise)
+        surely = _each_end(partial(_where, condition.low), then, otherwise)
         if condition.low is condition.high:
             return surely
-        possibly = _each_end(lambda one, other: np.where(condition.high, one, other), then, otherwise)
+        possibly = _each_end(partial(_where, condition.high), then, otherwise)
         return Bounds(np.minimum(surely.low, possibly.low), np.maximum(surely.high, possibly.high))
 
     def _truth(self, node: ex.Expression, frame: Frame) -> Bounds:
@@ -273,6 +273,10 @@ class Evaluator:
 
 def negation(condition: ex.Expression) -> ex.Expression:
     return ex.Not(Type.TRUTH, condition.span, condition)
+
+
+def _where(condition: Bools, then: Column, otherwise: Column) -> Column:
+    return np.where(condition, then, otherwise)
 
 
 def _as_truth(values: Floats) -> Bools:

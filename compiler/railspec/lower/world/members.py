@@ -130,8 +130,8 @@ def _events(calls: Table) -> dict[str, Column]:
 def _runs(network: Network, timetable: Timetable, calls: Table) -> dict[str, Column]:
     call = np.flatnonzero(~calls["last"])
     section = calls["leaving section"][call]
-    track_numbers = {None: 0, **{name: number for number, name in enumerate(TRACK_NAMES)}}
-    tracks = [track_numbers[each.track] for train in timetable.trains for each in train.calls[:-1]]
+    numbers = {name: number for number, name in enumerate(TRACK_NAMES)}
+    tracks = [numbers[each.track or "main"] for train in timetable.trains for each in train.calls[:-1]]
     return {
         **_copied(calls, call, "identity", "dep"),
         "arr": calls["arr"][call + 1],
