@@ -100,7 +100,9 @@ def _add_statements(world: World, uncut: World) -> None:
             {**fact.fields, "statement": world.cite(fact.span), "identity": len(world.statements)}
         )
     for delay in scenario.delays:
-        call = position[first_calls[world.spec.timetable.train_named(delay.train)] + delay.call]
+        train = world.spec.timetable.train_named(delay.train)
+        assert train is not None
+        call = int(position[first_calls[train] + delay.call])
         if call >= 0 and not calls["last"][call]:
             cited = world.cite(delay.span)
             rows[Type.DELAY].append(
