@@ -16,7 +16,8 @@ CALLS = "trip_id,arrival_time,departure_time,stop_id,stop_sequence\n"
 
 BAY = {
     "agency": "agency_name\nBay Railway\n",
-    "routes": "route_id,route_short_name,route_long_name,route_type\nL,local,Bay Local,2\nR,rapid,,2\nX,coach,,3\n",
+    "routes": "route_id,route_short_name,route_long_name,route_type\n"
+    + "L,local,Bay Local,2\nR,rapid,,2\nX,coach,,3\n",
     "calendar": WEEK + "week,1,1,1,1,1,0,0,20240401,20240630\n",
     "stops": (
         "stop_id,stop_name,stop_lat,stop_lon\n"

@@ -10,7 +10,7 @@ from railspec.formats.gtfs import import_gtfs
 from railspec.railway.clock import clock_time
 from railspec_dsl.diagnostics import InputError
 from tests.formats.gtfs.feeds import BAY, CALLS, TUESDAY, imported, write_feed, write_zip
-from tests.formats.survey.published import assert_passes_check
+from tests.formats.survey.published import assert_passes_check, with_example
 
 
 def random_routes(rng):
@@ -86,7 +86,7 @@ def random_feed(rng):
 @pytest.mark.parametrize("seed", range(60))
 def test_an_import_keeps_the_published_times_and_passes_check(seed, tmp_path):
     files, timed = random_feed(random.Random(seed))
-    spec = assert_passes_check(imported(tmp_path, **files), tmp_path)
+    spec = assert_passes_check(with_example(imported(tmp_path, **files)), tmp_path)
     assert {train.name for train in spec.timetable.trains} == set(timed)
     for train in spec.timetable.trains:
         stops = iter((spec.network.stations[c.station].name, *c[1:3]) for c in train.calls if c.stops)

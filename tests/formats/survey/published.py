@@ -1,5 +1,7 @@
 """Invented published timetables, written briefly, and the real check of what is imported from them."""
 
+from dataclasses import replace
+
 from railspec.formats.survey.geometry import METRES_PER_DEGREE, Point
 from railspec.formats.survey.published import Halt, Published, Site, Trip
 from railspec.plan.checking import check
@@ -54,3 +56,9 @@ def assert_passes_check(result, folder):
     assert verdict.diagnostics == ()
     assert bool(verdict.violations) == ("\ntrust timetable" in result.spec)
     return spec
+
+
+def with_example(result):
+    """The import, with the scenario at the end of its spec uncommented."""
+    spec, example = result.spec.split("# scenario ")
+    return replace(result, spec=spec + "scenario " + example.replace("\n# ", "\n"))

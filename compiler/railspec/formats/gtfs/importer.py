@@ -106,13 +106,16 @@ def _choose_date(
     if undated := [trip for trip in trips if trip.calendar not in calendars]:
         names = listed(dict.fromkeys(tidy(trip.calendar) or '""' for trip in undated))
         message = f"no calendar has the service_id {names}: {counted(len(undated), 'trip')} left out"
-        diagnostics.warning(message, undated[0].place, "add it to calendar.txt or calendar_dates.txt")
+        hint = "add it to calendar.txt or calendar_dates.txt"
+        if len(undated) == len(trips):
+            raise InputError([Diagnostic(f"no calendar has the service_id {names}", undated[0].place, hint)])
+        diagnostics.warning(message, undated[0].place, hint)
     trains: Counter[str] = Counter()
     for trip in trips:
         trains[trip.calendar] += _departures(trip, frequencies)
     dates = trains_by_date(calendars, trains, around=date)
     if not dates:
-        hint = "check the service_id of each trip against calendar.txt and calendar_dates.txt"
+        hint = "check the weekdays and the dates in calendar.txt and calendar_dates.txt"
         hint = hint if trips else "these routes have no rows here"
         raise InputError([Diagnostic("no train runs on any date", Cell(archive.label("trips")), hint)])
     if date and date not in dates:

@@ -18,6 +18,7 @@ _PLATFORM = re.compile(
     r"|\s*[(（](?:上り|下り)[)）]$",
     re.IGNORECASE,
 )
+_JOINERS = "\u200c\u200d"  # invisible, but part of the spelling in Persian and Indian scripts
 _JAPANESE_ENDINGS = ("駅", "停留場", "停留所", "電停")
 # Without one of these, "5th Street" would be "5th".
 _PARTS_OF_A_NAME = {"street", "st", "st.", "avenue", "ave", "av", "road", "rd", "san", "saint"}
@@ -26,7 +27,9 @@ _PARTS_OF_A_NAME = {"street", "st", "st.", "avenue", "ave", "av", "road", "rd", 
 def tidy(text: str) -> str:
     """On one line, with single spaces and nothing invisible."""
     visible = "".join(
-        each for each in text if each.isspace() or unicodedata.category(each) not in ("Cc", "Cf")
+        each
+        for each in text
+        if each.isspace() or each in _JOINERS or unicodedata.category(each) not in ("Cc", "Cf", "Cs")
     )
     return " ".join(visible.split())
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -61,7 +62,7 @@ def read_routes(archive: Archive, diagnostics: Diagnostics) -> dict[str, Route]:
     kinds = ["other" if number is None else _KIND_OF.get(number, "other") for number in types]
     routes = {
         key: Route(key, tidy(short_names[row]), tidy(long_names[row]), kinds[row], agencies[row])
-        for key, row in first_rows(table, "route_id").items()
+        for key, row in first_rows(table, "route_id", ("route_type", *optional)).items()
     }
     table.report(diagnostics)
     return routes
@@ -72,9 +73,10 @@ def read_trip_rows(archive: Archive, routes: dict[str, Route], diagnostics: Diag
     table = read_rows(archive, "trips", required, optional)
     _, route_ids, calendars, short_names, blocks, shapes = map(table.texts, required + optional)
     trips = []
-    for key, row in first_rows(table, "trip_id").items():
+    for key, row in first_rows(table, "trip_id", required + optional).items():
         if route := routes.get(route_ids[row]):
-            name = tidy(short_names[row])
+            # A data frame saves a column of numbers with gaps as 201.0.
+            name = re.sub(r"^([0-9]+)\.0$", r"\1", tidy(short_names[row]))
             trips.append(TripRow(key, route, calendars[row], name, blocks[row], shapes[row], table.cell(row)))
         else:
             message = f"no route {shown(route_ids[row])}" if route_ids[row] else "the route_id is missing"

@@ -68,7 +68,7 @@ def _read_stops(archive: Archive, wanted: set[str], diagnostics: Diagnostics) ->
     latitudes = table.values("stop_lat", lambda cell: _degrees(cell, 90, "latitude"))
     longitudes = table.values("stop_lon", lambda cell: _degrees(cell, 180, "longitude"))
     stops = {}
-    for key, row in first_rows(table, "stop_id").items():
+    for key, row in first_rows(table, "stop_id", ("stop_name", "stop_lat", "stop_lon")).items():
         north, east = latitudes[row], longitudes[row]
         # 0, 0 is in the ocean, and stands for "unknown".
         point = Point(north, east) if north is not None and east is not None and (north or east) else None

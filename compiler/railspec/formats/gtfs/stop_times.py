@@ -17,6 +17,7 @@ from railspec_dsl.diagnostics import Diagnostics
 
 DAY = 24 * 3600
 NO_PASSENGERS = 1  # as a pickup_type or a drop_off_type
+_CALL = ("stop_id", "arrival_time", "departure_time")
 
 
 class StopTime(NamedTuple):
@@ -94,21 +95,22 @@ def read_frequencies(
 
 
 def _rows_by_trip(table: Table) -> dict[str, list[int]]:
+    """In running order, and once each where a row is repeated."""
     sequence = table.values("stop_sequence", whole_number)
     by_trip: dict[str, list[int]] = defaultdict(list)
     for row, trip in enumerate(table.texts("trip_id")):
         by_trip[trip].append(row)
     for trip, rows in by_trip.items():
         rows.sort(key=lambda row: sequence[row] or 0)
-        for first, row in pairwise(rows):
-            differ = any(table.texts(each)[first] != table.texts(each)[row] for each in _CALL)
-            if sequence[first] == sequence[row] is not None and differ:
+        for first, row in list(pairwise(rows)):
+            if sequence[row] is None or sequence[row] != sequence[first]:
+                continue
+            if all(table.texts(each)[first] == table.texts(each)[row] for each in _CALL):
+                rows.remove(row)
+            else:
                 message = f"trip {shown(trip)} has this stop_sequence in row {table.numbers[first]} too"
                 table.fault(row, "stop_sequence", message, "number a trip's rows in running order")
     return by_trip
-
-
-_CALL = ("stop_id", "arrival_time", "departure_time")
 
 
 def _in_time_order(table: Table, trip: str, rows: list[int], calls: list[StopTime]) -> list[StopTime]:
@@ -117,9 +119,6 @@ def _in_time_order(table: Table, trip: str, rows: list[int], calls: list[StopTim
     previous = 0
     for row in rows:
         call = calls[row]
-        if ordered and call == calls[rows[len(ordered) - 1]]:
-            ordered.append(ordered[-1]._replace(arrival=ordered[-1].departure))
-            continue
         times = []
         for column, time in (("arrival_time", call.arrival), ("departure_time", call.departure)):
             if time is None:

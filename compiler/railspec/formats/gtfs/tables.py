@@ -53,12 +53,13 @@ def read_rows(
     return table
 
 
-def first_rows(table: Table, column: str) -> dict[str, int]:
-    """The row of each id. A second row for an id is at fault."""
+def first_rows(table: Table, column: str, details: Sequence[str]) -> dict[str, int]:
+    """The row of each id. A second row for an id is at fault if it differs in the columns `details`."""
     rows: dict[str, int] = {}
+    columns = [table.texts(each) for each in details]
     for row, key in enumerate(table.texts(column)):
         first = rows.setdefault(key, row)
-        if key and first != row:
+        if key and first != row and any(cells[first] != cells[row] for cells in columns):
             message = f"{shown(key)} is the {column} of row {table.numbers[first]} too"
             table.fault(row, column, message, "give each row an id of its own")
     rows.pop("", None)
