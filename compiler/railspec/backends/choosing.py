@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from railspec.backends.engine import Budget, Outcome, Progress, SolverError
+from railspec.backends.handover import head_start
 from railspec.backends.milp.engine import check_solver, solve_milp
 from railspec.backends.search.engine import solve_by_search
 from railspec.backends.search.suitability import obstacle_to_search
+from railspec.backends.slices import FEW_CHOICES, improved_in_slices
 from railspec.graph.model import Graph
 from railspec.graph.solution import Solution
 
@@ -22,15 +24,30 @@ _BRIEF_NODES = 200
 
 @dataclass(frozen=True)
 class Engine:
+    """A MILP solver that was not asked for by name gets a head start from the search."""
+
     name: str
     reason: str
+    handed_over: bool = False
 
     def solve(
         self, graph: Graph, budget: Budget, start: Solution | None, bound: float, progress: Progress | None
     ) -> Outcome:
         if self.name == SEARCH:
-            return solve_by_search(graph, budget, start, progress, bound)
-        return solve_milp(graph, self.name, budget, start, progress)
+            return solve_by_search(graph, budget, start, progress, bound, may_outgrow=True)
+        if len(graph.choices) > FEW_CHOICES:
+            if self.handed_over:
+                early = head_start(graph, self.name, budget.at_most(budget.seconds_left / 2), start)
+                if early.proved:
+                    return early
+                start, bound = early.solution, max(bound, early.bound)
+            if start is not None:
+                first_part = budget.at_most(budget.seconds_left * 3 / 4)
+                start = improved_in_slices(graph, self.name, first_part, start, progress, bound)
+                if start.cost(graph.objectives[0]) <= bound:
+                    return Outcome(start, bound, proved=True)
+        outcome = solve_milp(graph, self.name, budget, start, progress)
+        return replace(outcome, bound=max(outcome.bound, bound))
 
     def improve_briefly(self, graph: Graph, budget: Budget, start: Solution) -> Solution:
         """For the small graphs that are left when a plan is tidied."""
@@ -53,6 +70,6 @@ def engine_for(solver: str, graph: Graph) -> Engine:
     if solver not in (AUTO, SEARCH):
         return Engine(solver, "asked for")
     if obstacle := obstacle_to_search(graph):
-        return Engine(HIGHS, obstacle)
+        return Engine(HIGHS, obstacle, handed_over=True)
     fits = "every rule compares two times or counts choices, and no delay lowers the objective"
     return Engine(SEARCH, fits if solver == AUTO else "asked for")

@@ -52,12 +52,14 @@ class Outcome:
 
     `proved` with a solution means optimal, and without one means infeasible.
     `beyond` is a cheaper solution that is out of the graph's reach, so it may break a rule that was left out.
+    `outgrown` says that the solution is so much better than the start that a smaller graph would now serve.
     """
 
     solution: Solution | None
     bound: float
     proved: bool
     beyond: Solution | None = None
+    outgrown: bool = False
 
 
 # Called with the best cost so far (None before the first solution) and the bound.

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from railspec.backends.choosing import Engine, engine_for
-from railspec.backends.engine import Budget, Outcome, OutOfTime, SolverError
+from railspec.backends.engine import Budget, OutOfTime, SolverError
 from railspec.graph.arrays import Floats
 from railspec.graph.passes import reduce
 from railspec.graph.reduction import Infeasible, Reduction
@@ -25,6 +25,10 @@ from railspec.plan.tidying import tidied
 Watcher = Callable[[Engine | None, float | None, float | None], None]
 
 _ROUNDING = 1e-4
+_WIDENING = 1.3
+_DISAGREEMENT = (
+    "the compiled model and the checker disagree about a plan, so none is written; please report this"
+)
 
 
 @dataclass
@@ -40,6 +44,7 @@ class Minimiser:
     proved: bool = False
     engine: Engine | None = None
     _model: tuple[Grounded, Reduction, Solution] | None = None
+    _stretch: float = 1.0
 
     @property
     def cost(self) -> float:
@@ -48,9 +53,8 @@ class Minimiser:
     def run(self, budget: Budget) -> None:
         self._tell(self.cost, self.bound)
         with suppress(OutOfTime):
-            stretch = 1.0
-            while not self.proved and self._solve_within_reach(budget, stretch):
-                stretch *= 1.5
+            while self._solve_within_reach(budget) and not self.proved:
+                budget.checkpoint()
         self.bound = self.cost if self.proved else min(self.bound, self.cost)
 
     def tidy(self, budget: Budget) -> None:
@@ -65,50 +69,52 @@ class Minimiser:
                 self.best = findings
                 self.bound = min(self.bound, self.cost)
 
-    def _solve_within_reach(self, budget: Budget, stretch: float) -> bool:
-        """Says whether a wider reach could tell more."""
+    def _solve_within_reach(self, budget: Budget) -> bool:
+        """Says whether another reach could tell more."""
         grounded = self.stage.grounded(self.reach, self.best, budget.checkpoint)
         self.engine = self.engine or engine_for(self.solver, grounded.graph)
         budget.checkpoint()
+        # The graph rounds up a `max` of very fine fractions, so a plan may cost a little more there.
+        ceiling = max(self.cost, grounded.start.cost(grounded.graph.objectives[0])) + _ROUNDING
         try:
-            reduction = reduce(grounded.graph, self.cost + _ROUNDING if self.best else None)
+            reduction = reduce(grounded.graph, ceiling if self.best else None)
         except Infeasible:
-            self._conclude(Outcome(None, math.inf, proved=True))
+            self._conclude(math.inf, ceiling)
             return False
         self.engine = engine_for(self.solver, reduction.graph)
         start = reduction.project(grounded.start) if self.best else None
         if start is not None and not start.satisfies(reduction.graph):
-            raise SolverError(
-                "the compiled model rejects a plan that the checker accepts; please report this"
-            )
+            raise SolverError(_DISAGREEMENT)
         self._model = None if start is None else (grounded, reduction, start)
         outcome = self.engine.solve(reduction.graph, budget, start, self.bound, self._tell)
 
-        overreached = False
-        for solution in (outcome.solution, outcome.beyond):
-            if solution is not None and solution is not start:
-                plan, within = (
-                    grounded.plan(reduction.restore(solution)),
-                    solution.within_reach(grounded.graph),
-                )
-                findings = self.stage.checked(plan)
-                if findings is None and within:
-                    raise SolverError(
-                        "the solver's plan fails the check, so it was not written; please report this"
-                    )
-                if findings is not None and self.stage.cost(findings) < self.cost:
-                    self.best, self._model = findings, (grounded, reduction, solution)
-                self.reach = np.maximum(self.reach, reach_around(self.stage.world, plan.earliest, stretch))
-                overreached |= not within
-        self._conclude(outcome)
-        return overreached
+        found = [
+            each for each in (outcome.solution, outcome.beyond) if each is not None and each is not start
+        ]
+        for solution in found:
+            self._consider(grounded, reduction, solution)
+        self._conclude(outcome.bound, ceiling)
+        if outcome.outgrown and self.best is not None:
+            self.reach = reach_around(self.stage.world, self.best.evaluator.windows.earliest)
+        beyond = [
+            grounded.plan(reduction.restore(each)) for each in found if not each.within_reach(grounded.graph)
+        ]
+        for plan in beyond:
+            self._stretch *= _WIDENING
+            self.reach = np.maximum(self.reach, reach_around(self.stage.world, plan.earliest, self._stretch))
+        return outcome.outgrown or bool(beyond)
 
-    def _conclude(self, outcome: Outcome) -> None:
-        if self.best is not None and outcome.bound > self.cost + _ROUNDING:
-            raise SolverError(
-                "the compiled model rejects a plan that the checker accepts; please report this"
-            )
-        self.bound = max(self.bound, outcome.bound)
+    def _consider(self, grounded: Grounded, reduction: Reduction, solution: Solution) -> None:
+        findings = self.stage.checked(grounded.plan(reduction.restore(solution)))
+        if findings is None and solution.within_reach(grounded.graph):
+            raise SolverError(_DISAGREEMENT)
+        if findings is not None and self.stage.cost(findings) < self.cost:
+            self.best, self._model = findings, (grounded, reduction, solution)
+
+    def _conclude(self, bound: float, ceiling: float) -> None:
+        if bound > ceiling:
+            raise SolverError(_DISAGREEMENT)
+        self.bound = max(self.bound, bound)
         self.proved = self.bound >= self.cost - _ROUNDING
         self._tell(self.cost, self.bound)
 

@@ -13,7 +13,9 @@ LOOKAHEAD = 200
 
 # Each pass is aimed at this many times the work of the last, so that the earlier ones cost little in all.
 _GROWTH = 4.0
-_FIRST_STRIDE = 0.1
+_FIRST_STRIDE = 0.05
+_OVERSHOOT = 30
+_SHORT_PASS = 500_000_000
 
 
 class Prover:
@@ -46,13 +48,15 @@ class Prover:
                 self.beyond = searcher.solution()
             elif status == EXHAUSTED:
                 self._end_pass(self._cutoff, best)
+            elif self._has_overshot():
+                self._aim_lower()
             self.gave_up = status == ABANDONED
         return best
 
     def _begin_pass(self, best: Incumbent) -> float:
         if not self._stride:
-            room = best.cost - self.bound if best.solution else max(abs(self.bound), 600 * self._task.step)
-            self._stride = _FIRST_STRIDE * room
+            scale = max(abs(self.bound), 100 * self._task.step, 1.0)
+            self._stride = _FIRST_STRIDE * min(best.cost - self.bound, scale)
         cutoff = self.bound + self._stride
         if cutoff + self._stride / 2 >= best.cost:
             cutoff = self._task.just_below(best.cost)
@@ -62,12 +66,17 @@ class Prover:
 
     def _end_pass(self, cutoff: float, best: Incumbent) -> None:
         task, bound = self._task, self.searcher.least_pruned
-        if cutoff >= task.just_below(best.cost) or bound >= best.cost:
-            bound = best.cost
-        else:
-            bound = task.rounded_up(bound)
-        self.bound, self._cutoff = max(self.bound, bound), None
+        is_last = cutoff >= task.just_below(best.cost) or bound >= best.cost
+        self.bound, self._cutoff = max(self.bound, best.cost if is_last else task.rounded_up(bound)), None
         work = self.searcher.work - self._pass_began
-        growth = max(work / max(self._last_pass, 1), 1.01) if self._last_pass else _GROWTH
+        growth = max(work / self._last_pass, 1.01) if self._last_pass else 1.01
         self._stride *= min(max(math.log(_GROWTH) / math.log(growth), 0.5), 1.5)
         self._last_pass = work
+
+    def _has_overshot(self) -> bool:
+        return self.searcher.work - self._pass_began > max(_OVERSHOOT * self._last_pass, _SHORT_PASS)
+
+    def _aim_lower(self) -> None:
+        """Gives up a pass that may never end, so that a time limit still finds a good bound."""
+        self._last_pass = (self.searcher.work - self._pass_began) // int(_GROWTH)
+        self._stride, self._cutoff = self._stride / 2, None
