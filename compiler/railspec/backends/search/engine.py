@@ -79,10 +79,12 @@ class _Team:
         partner, work, best = self._partner(), self._work, self.best
         if self.task.runner.compiled:
             running = other_core.submit(partner.run, work, best)
-            results = self._improver.run(work, best), running.result()
+            improved, self.best = self._improver.run(work, best), running.result()
         else:
-            results = self._improver.run(work, best), partner.run(work, best)
-        self.best = min(results, key=lambda each: each.cost)
+            self.best = partner.run(work, best)
+            improved = self._improver.run(work, best) if self.bound < self.best.cost else best
+        if improved.cost < self.best.cost:
+            self.best = improved
         self.work_done += 2 * work
         self._work, self._rounds = min(work * 5 // 4, _LONGEST_ROUND), self._rounds + 1
 

@@ -21,6 +21,9 @@ from railspec.graph.solution import Solution
 _COMPILED_SLICE = 5_000_000
 _INTERPRETED_SLICE = 20_000
 
+# What setting a search up costs outside the kernel, as work.
+_SETTING_UP = 5_000
+
 _ROUNDING = 1e-7
 
 
@@ -91,6 +94,7 @@ class Searcher:
         guide = guide or Solution(task.graph.events.earliest, task.graph.choices.planned)
         arrays.preferred[: len(guide.choices)] = guide.choices
         arrays.count[layout.LOOKAHEAD], arrays.amount[layout.LEAST_PRUNED] = lookahead, math.inf
+        arrays.count[layout.WORK] += _SETTING_UP + len(guide.choices)
         self.set_cutoff(cutoff)
         fixed = np.zeros(0, np.int64) if literals is None else literals
         order = np.argsort(guide.times, kind="stable")
