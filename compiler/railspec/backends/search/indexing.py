@@ -38,7 +38,9 @@ def shared_arrays(form: NormalForm) -> Arrays:
     watched = Ragged.grouped(arcs.tail[conditional], conditional, event_count)
     literals, matches = _with_matches_first(form)
     occurrences = Ragged.grouped(literals, form.clauses.owners, literal_count)
-    tied = np.unique(literals[: form.clauses.starts[form.first_two_sided]] >> 1)
+    # Naming the platforms guesses among their options, so blocked ones must be ruled out even if in no clause.
+    in_clauses = literals[: form.clauses.starts[form.first_two_sided]]
+    tied = np.union1d(in_clauses >> 1, graph.selections.options.items >> 1)
     return {
         "weight": graph.objectives[0].event_weights.astype(np.float64),
         "earliest": graph.events.earliest.astype(np.int64),
