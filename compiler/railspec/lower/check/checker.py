@@ -20,9 +20,6 @@ from railspec.lower.world.windows import Windows
 from railspec.lower.world.world import World
 from railspec.railway.results import Standing
 
-# When ties are settled, keeping a rule outweighs any cost.
-_BREACH = 1e12
-
 
 class Breach(NamedTuple):
     requirement: Requirement
@@ -58,8 +55,16 @@ def examine(world: World, plan: Windows) -> Findings:
         if len(frame):
             suspects.append((requirement, frame))
 
-    stakes = [Stake(each.condition, frame, partial(_penalties, each)) for each, frame in suspects]
-    ties = best_ties([*stakes, Stake(objectives[0], Frame.of(1), partial(_value, objectives[0]))], evaluator)
+    # Ties go first to keeping the rules, then to each objective in turn. A cost is part of the first.
+    stakes = [
+        Stake(each.condition, frame, partial(_penalties, each), rank=0 if each.cost is None else 1)
+        for each, frame in suspects
+    ]
+    stakes += [
+        Stake(each, Frame.of(1), partial(_value, each), rank, signed=True)
+        for rank, each in enumerate(objectives, start=1)
+    ]
+    ties = best_ties(stakes, evaluator)
     evaluator = replace(evaluator, ties=ties)
 
     values = [float(_value(objective, evaluator, Frame.of(1))[0]) for objective in objectives]
@@ -74,7 +79,7 @@ def examine(world: World, plan: Windows) -> Findings:
 
 
 def _penalties(requirement: Requirement, evaluator: Evaluator, frame: Frame) -> Floats:
-    price = _BREACH if requirement.cost is None else costs(requirement, frame, evaluator)
+    price = 1.0 if requirement.cost is None else costs(requirement, frame, evaluator)
     return np.where(evaluator.value(requirement.condition, frame), 0.0, price)
 
 

@@ -20,11 +20,16 @@ MOST_TRIED_TOGETHER = 10
 
 
 class Stake(NamedTuple):
-    """Instances whose `expression` may depend on ties, and what each costs once the ties are settled."""
+    """Instances whose `expression` may depend on ties, and what each costs once the ties are settled.
+
+    Any penalty outweighs all those of a later `rank`. Only a `signed` one may be less than 0.
+    """
 
     expression: ex.Expression
     frame: Frame
     penalty: Callable[[Evaluator, Frame], Floats]
+    rank: int
+    signed: bool = False
 
 
 def best_ties(stakes: Sequence[Stake], evaluator: Evaluator) -> Ties:
@@ -35,24 +40,26 @@ def best_ties(stakes: Sequence[Stake], evaluator: Evaluator) -> Ties:
         return usual
     keys = np.unique(np.concatenate([own_keys for _, _, own_keys in asked]))
     knot = _knots(len(keys), [(rows, np.searchsorted(keys, own_keys)) for _, rows, own_keys in asked])
-    knotted = []
+    knotted, signed = [], np.zeros(len(keys), np.bool_)
     for stake, rows, own_keys in asked:
         rows, first = np.unique(rows, return_index=True)
-        knotted.append((stake.penalty, stake.frame.take(rows), knot[np.searchsorted(keys, own_keys[first])]))
+        knots = knot[np.searchsorted(keys, own_keys[first])]
+        knotted.append((stake, stake.frame.take(rows), knots))
+        signed[knots] |= stake.signed
 
     def penalties(turned: Bools) -> Floats:
         trial = replace(evaluator, ties=replace(usual, reversed_keys=keys[turned]))
-        totals = np.zeros(len(keys))
-        for penalty, frame, knots in knotted:
-            np.add.at(totals, knots, penalty(trial, frame))
-        return totals
+        totals = np.zeros((len(keys), 1 + max(stake.rank for stake in stakes)))
+        for stake, frame, knots in knotted:
+            np.add.at(totals[:, stake.rank], knots, stake.penalty(trial, frame))
+        return totals.round(6)
 
     best = np.zeros(len(keys), np.bool_)
     least = penalties(best)
 
     def improves(turned: Bools) -> bool:
         totals = penalties(turned)
-        better = totals < least
+        better = (totals < least)[np.arange(len(keys)), (totals != least).argmax(axis=1)]
         least[better], best[better[knot]] = totals[better], turned[better[knot]]
         return bool(better.any())
 
@@ -61,7 +68,7 @@ def best_ties(stakes: Sequence[Stake], evaluator: Evaluator) -> Ties:
     bit[order] = np.arange(len(keys)) - np.searchsorted(knot[order], knot[order])
 
     def longest_unsettled() -> int:
-        return int(bit[least[knot] != 0].max(initial=-1)) + 1
+        return int(bit[(signed | least.any(axis=1))[knot]].max(initial=-1)) + 1
 
     combination = 1
     while combination < 1 << min(longest_unsettled(), MOST_TRIED_TOGETHER):
