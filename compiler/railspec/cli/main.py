@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import time
+from dataclasses import replace
 from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
@@ -12,7 +13,7 @@ import typer
 from railspec import api
 from railspec.cli import STARTED
 from railspec.cli.output import Exit, Output, bad_input
-from railspec.formats.output import write_files
+from railspec.formats.output import check_targets, write_files
 from railspec.report import as_json, terminal
 
 app = typer.Typer(
@@ -96,6 +97,7 @@ def compile_(
     """Write the whole model as a MILP, or the constraint graph."""
     with Output(json) as output:
         loaded = _load(spec, overrides)
+        check_targets([path], loaded.files)
         if to is Target.GRAPH:
             text = api.compile(
                 loaded, "dot" if path.suffix.lower() in (".dot", ".gv") else "yaml", scenario=scenario
@@ -127,18 +129,25 @@ def solve(
 ) -> None:
     """Find the best new plan for a scenario."""
     from railspec.cli.progress import ProgressLine, stop_on_interrupt
-    from railspec.plan.result_files import write_result
+    from railspec.plan.checking import timetable_warnings
+    from railspec.plan.result_files import check_result_folder, stale_plan_warnings, write_result
 
     with Output(json) as output, stop_on_interrupt() as stop:
         if not time_limit > 0:
             raise bad_input("--time-limit must be more than 0", "write a number of seconds, such as 60")
         loaded = _load(spec, overrides)
+        if folder is not None:
+            check_result_folder(folder, loaded.files)
         with ProgressLine(STARTED) as progress:
             left = time_limit - (time.monotonic() - STARTED)
             result = api.solve(
                 loaded, scenario=scenario, solver=solver, time_limit=left, progress=progress, stop=stop
             )
+        warnings = timetable_warnings(api.check(loaded))
+        result = replace(result, diagnostics=result.diagnostics + warnings)
         output.diagnostics(result.diagnostics)
+        if folder is not None:
+            output.diagnostics(stale_plan_warnings(result, folder))
         written = [] if folder is None else write_result(result, folder, loaded.files)
         output.result(lambda: terminal.result_text(result), lambda: as_json.result_json(result), written)
         output.status = {"infeasible": Exit.BROKEN, "unknown": Exit.OUT_OF_TIME}.get(result.status, Exit.DONE)
@@ -170,7 +179,7 @@ def gtfs(
 def _load(spec: Path, overrides: list[str] | None) -> api.Spec:
     values = {}
     for override in overrides or ():
-        name, equals, value = override.partition("=")
+        name, equals, value = override.replace("＝", "=", 1).partition("=")
         if not (name.strip() and equals):
             raise bad_input(f"--set {override} is not a name and a value", "write --set gap=2min")
         values[name.strip()] = value

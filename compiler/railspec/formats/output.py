@@ -5,7 +5,7 @@ from __future__ import annotations
 import errno
 import os
 import shutil
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
@@ -19,7 +19,7 @@ _HINTS = {
 
 def write_files(files: Mapping[Path, str], inputs: Iterable[Path] = ()) -> None:
     """Writes UTF-8 and creates folders. On any failure, whatever was there before is there still."""
-    _check_targets(files, list(inputs))
+    check_targets(files, list(inputs))
     # A file name that is not UTF-8 may be quoted in the text.
     contents = {path: text.encode("utf-8", "backslashreplace") for path, text in files.items()}
     streams = [path for path in files if _is_stream(_located(path))]
@@ -43,7 +43,8 @@ def write_files(files: Mapping[Path, str], inputs: Iterable[Path] = ()) -> None:
         _quietly(backup.unlink)
 
 
-def _check_targets(paths: Iterable[Path], inputs: list[Path]) -> None:
+def check_targets(paths: Iterable[Path], inputs: Sequence[Path]) -> None:
+    """Refuses what can be seen to fail, and touches nothing. Long work should ask this first."""
     diagnostics = Diagnostics()
     for path in paths:
         with _writing(path):
@@ -53,6 +54,8 @@ def _check_targets(paths: Iterable[Path], inputs: list[Path]) -> None:
                 diagnostics.error(f"{file_above} is a file, not a folder", hint="write to another folder")
             elif target.is_dir():
                 diagnostics.error(f"{path} is a folder", hint="give the name of a file to write")
+            elif not target.exists() and not os.access(folder := _nearest_folder(target), os.W_OK):
+                diagnostics.error(f"the folder {folder} is read-only", hint="write to another folder")
             elif not target.is_file():
                 continue
             elif any(each.exists() and target.samefile(each) for each in inputs):
@@ -62,6 +65,10 @@ def _check_targets(paths: Iterable[Path], inputs: list[Path]) -> None:
             elif not os.access(target, os.W_OK):
                 diagnostics.error(f"{path} is read-only", hint="make it writable, or write somewhere else")
     diagnostics.raise_errors()
+
+
+def _nearest_folder(path: Path) -> Path:
+    return next((each for each in path.parents if each.exists()), Path())
 
 
 def _located(path: Path) -> Path:

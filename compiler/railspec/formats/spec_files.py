@@ -23,11 +23,15 @@ MOST_NESTED_USES = 100
 
 @dataclass
 class SpecFiles:
-    """Each file comes once, after those that it uses. `paths` are the user's own files."""
+    """Each file comes once, after those that it uses. `paths` are the user's own files.
+
+    It is `complete` if every file that a `use` names could be read.
+    """
 
     library: list[syntax.File]
     files: list[syntax.File] = field(default_factory=list)
     paths: list[Path] = field(default_factory=list)
+    complete: bool = True
 
 
 def read_spec_files(path: Path, diagnostics: Diagnostics) -> SpecFiles:
@@ -61,6 +65,7 @@ def _read(path: Path, text: str, users: list[str], found: SpecFiles, diagnostics
                 used_text = read_text(used, use.target[0].span)
             except InputError as error:
                 diagnostics.add(*error.diagnostics)
+                found.complete = False
                 continue
             if os.path.realpath(used) in users:
                 diagnostics.error(
@@ -78,8 +83,13 @@ def _use_library(use: syntax.Use, found: SpecFiles, diagnostics: Diagnostics) ->
     packs = {".".join(("std", *name.with_suffix("").parts)): name.as_posix() for name in names}
     wanted = ".".join(part.text for part in use.target)
     if wanted not in packs:
-        guess = closest(wanted, packs) if wanted.startswith("std.") else None
-        hint = f"did you mean {guess}?" if guess else 'a file of your own needs quotes: use "company.rail"'
+        hint = 'a file of your own needs quotes: use "company.rail"'
+        if wanted.startswith("std.core") and (guess := closest(wanted, packs)):
+            hint = f"did you mean {guess}? Every spec has std.core already"
+        elif wanted.startswith("std."):
+            hint = "remove it: this version has only std.core, which every spec has already"
+        else:
+            found.complete = False
         diagnostics.error(f"the library has no {wanted}", use.target[0].span.to(use.target[-1].span), hint)
     elif not any(_library_file(packs[wanted]) is each for each in found.library):
         found.library.append(_library_file(packs[wanted]))

@@ -12,9 +12,19 @@ from railspec.lower.world import windows
 from railspec.plan.situation import world_of
 from railspec.plan.timetabling import Railway
 from railspec.railway.results import Verdict
-from railspec_dsl.diagnostics import Diagnostics
+from railspec_dsl.diagnostics import Diagnostic, Diagnostics
 
 PLAN_FILE = "plan.csv"
+
+
+def timetable_warnings(verdict: Verdict) -> tuple[Diagnostic, ...]:
+    """For `solve`, from the verdict on the timetable: mending it adds delay that no disruption caused."""
+    if verdict.passed:
+        return ()
+    rules = ", ".join(dict.fromkeys(each.rule for each in verdict.broken))
+    message = f"the timetable itself breaks {rules}, so a plan has to mend that too"
+    hint = "`railspec check` shows where; `trust timetable` accepts times that fall short of a limit"
+    return (Diagnostic(message, None, hint, "warning"),)
 
 
 def check(railway: Railway, scenario: Scenario | None, plan_path: Path | None) -> Verdict:
@@ -30,6 +40,9 @@ def check(railway: Railway, scenario: Scenario | None, plan_path: Path | None) -
         diagnostics.raise_errors()
         assert table is not None
         plan = windows.of_timetable(world, table)
+        if scenario is None and spec.scenarios:
+            hint = f"to judge the plan by one, add --scenario {' or '.join(spec.scenarios)}"
+            diagnostics.note("no scenario was used, so no disruption was checked", None, hint)
     findings = examine(world, plan)
     objective = None if scenario is None else findings.objectives[0]
     return Verdict(violations(findings), spec.diagnostics + diagnostics.found, objective)

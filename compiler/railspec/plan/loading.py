@@ -7,7 +7,9 @@ from dataclasses import replace
 from pathlib import Path
 
 from railspec.formats.spec_files import beside, read_spec_files
-from railspec.formats.timetable_table import read_timetable, service_names
+from railspec.formats.timetable_table import read_timetable, service_names, train_names
+from railspec.lower.resolve.later import LATER_HINT, not_in_this_version
+from railspec.lower.resolve.names import Lost
 from railspec.lower.resolve.resolver import Resolver
 from railspec.lower.spec import Spec
 from railspec.railway.joining import join_trains
@@ -32,7 +34,8 @@ def load_spec(path: Path, overrides: Mapping[str, str]) -> Spec:
     values = {
         name: parse_expression(Source(f"--set {name}", text), diagnostics) for name, text in overrides.items()
     }
-    resolver = Resolver(sources.library, sources.files, {k: v for k, v in values.items() if v}, diagnostics)
+    parsed = {name: value for name, value in values.items() if value}
+    resolver = Resolver(sources.library, sources.files, parsed, diagnostics, sources.complete)
     unread = resolver.unread_words
 
     lines = [each for each in statements if isinstance(each, syntax.Line)]
@@ -50,34 +53,49 @@ def load_spec(path: Path, overrides: Mapping[str, str]) -> Spec:
             network, named + [name for each in patterns for name in pattern_service_names(each)]
         )
 
-    errors_before = len(diagnostics.errors)
+    lost = Lost(any_train=bool(unread & {"timetable", "pattern"}), any_name=not sources.complete)
     trains: list[Train] = []
     for table in tables:
-        trains += read_timetable(beside(table), network, diagnostics, table.span, unread)
+        read = read_timetable(beside(table), network, diagnostics, table.span, unread)
+        trains += read
+        if diagnostics.errors:
+            lost = _with_faulty_trains(lost, beside(table), read)
     for pattern in patterns:
-        trains += pattern_trains(pattern, network, resolver.constant, diagnostics, unread)
-    timetable = join_trains(trains, network, diagnostics, unread)
-    complete = len(diagnostics.errors) == errors_before and not unread & {"timetable", "pattern"}
+        made = pattern_trains(pattern, network, resolver.constant, diagnostics, unread)
+        trains += made
+        if not made:
+            lost = replace(lost, prefixes=(*lost.prefixes, f"{pattern.name.text}_"))
+    timetable = join_trains(trains, network, diagnostics, unread | set(map(name_key, lost.trains)))
     if not trains and not diagnostics.errors:
         hint = "add rows to its table" if tables else 'add `timetable from "timetable.csv"`, or a `pattern`'
         diagnostics.error("the spec has no trains", tables[0].span if tables else Cell(str(path)), hint)
 
-    spec = resolver.spec(network, timetable, complete and bool(trains))
+    spec = resolver.spec(network, timetable, lost if trains or lost.trains else replace(lost, any_train=True))
     if diagnostics.errors:
         raise InputError(_in_order(diagnostics.errors))
     _note_passing_loops(lines, network, diagnostics)
     return replace(spec, diagnostics=diagnostics.found, inputs=(*sources.paths, *map(beside, tables)))
 
 
+def _with_faulty_trains(lost: Lost, table: Path, read: Sequence[Train]) -> Lost:
+    named, sound = train_names(table), {name_key(train.name) for train in read}
+    faulty = [name for name in named if name_key(name) not in sound]
+    return replace(lost, trains=(*lost.trains, *faulty), any_train=lost.any_train or not named)
+
+
 def _timetables(statements: Sequence[syntax.Statement], diagnostics: Diagnostics) -> list[syntax.Name]:
-    paths = []
-    for statement in statements:
-        if isinstance(statement, syntax.TableFrom) and name_key(statement.table.text) == "timetable":
-            paths.append(statement.path)
-        elif isinstance(statement, syntax.TableFrom):
-            hint = f"write `timetable from {statement.path.span.text}`"
-            diagnostics.error(f"no table called {statement.table.text}", statement.table.span, hint)
-    return paths
+    paths: dict[Path, syntax.Name] = {}
+    for statement in (each for each in statements if isinstance(each, syntax.TableFrom)):
+        table, path = statement.table, statement.path
+        if later := not_in_this_version("table", table.text):
+            diagnostics.error(later, table.span, LATER_HINT)
+        elif name_key(table.text) != "timetable":
+            hint = f"write `timetable from {path.span.text}`"
+            diagnostics.error(f"no table called {table.text}", table.span, hint)
+        elif (first := paths.setdefault(beside(path), path)) is not path:
+            message = f"this table is already read, at {first.span.path}:{first.span.line}"
+            diagnostics.error(message, path.span, "remove one of the two statements")
+    return list(paths.values())
 
 
 def _in_order(errors: Sequence[Diagnostic]) -> list[Diagnostic]:

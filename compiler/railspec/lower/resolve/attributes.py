@@ -19,6 +19,9 @@ _DECIDED = {
 }
 
 
+_LONG_FORMS = {"arrival": "arr", "departure": "dep"}
+
+
 def attribute(owner: ex.Expression, name: syntax.Name, span: Span, names: Names) -> ex.Expression:
     word = name_key(name.text)
     if word in FIELDS.get(owner.type, {}):
@@ -39,7 +42,8 @@ def attribute(owner: ex.Expression, name: syntax.Name, span: Span, names: Names)
     message = f"{owner.type.described} has no {name.text}"
     if word in ("delay", "planned", "alone") and "arr" in known:
         names.fail(message, name.span, f"write {owner.span.text}.arr.{word} or {owner.span.text}.dep.{word}")
-    if (guess := closest(word, known) or {"arrival": "arr", "departure": "dep"}.get(word)) in known:
+    guess = closest(word, [*known, *_LONG_FORMS]) or ""
+    if (guess := _LONG_FORMS.get(guess, guess)) in known:
         names.fail(f"{message}; did you mean {guess}?", name.span)
     names.fail(message, name.span, f"it has {', '.join(known)}" if known else None)
 

@@ -7,6 +7,7 @@ from dataclasses import replace
 
 from railspec.lower import expressions as ex
 from railspec.lower.resolve.failure import Reported, both
+from railspec.lower.resolve.later import LATER_HINT, not_in_this_version
 from railspec.lower.resolve.lets import Words
 from railspec.lower.resolve.scopes import scopes
 from railspec.lower.resolve.typer import Typer
@@ -67,8 +68,12 @@ def _limit_named(node: syntax.Setting, typer: Typer) -> ex.Limit:
     name, span = _joined(node.words), node.words[0].span.to(node.words[-1].span)
     limit = typer.limits.get(name)
     if limit is None:
-        if set(name.split()) <= typer.names.unread_words:
+        if typer.names.is_excused(*name.split()):
             raise Reported
+        if later := not_in_this_version("limit", name):
+            typer.names.fail(later, span, LATER_HINT)
+        if name.split()[0] in ("maximize", "maximise"):
+            typer.names.fail(f"no statement `{name.split()[0]}`", span, "write `minimize -(…)`")
         longer = [f"`{each}`" for each in typer.limits if each.startswith(f"{name} ")]
         what = "limit" if node.operator else "statement"
         if longer:

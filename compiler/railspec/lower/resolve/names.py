@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from dataclasses import dataclass
 from typing import NoReturn
 
 from railspec.lower.resolve.failure import Reported, both
+from railspec.lower.resolve.later import LATER_HINT, not_in_this_version
 from railspec.lower.types import TRACK_NAMES, Type
 from railspec.railway.network import DIRECTIONS, Network
 from railspec.railway.timetable import Timetable
@@ -16,17 +18,35 @@ from railspec_dsl.lexer import written_name
 _MOST_LISTED = 8
 
 
+@dataclass(frozen=True)
+class Lost:
+    """What errors that are already reported have kept out of the spec. To name it is no second error.
+
+    A pattern's trains are known by their `prefixes`. `any_train` is for a table that cannot be read at all,
+    and `any_name` for a file that a `use` cannot read.
+    """
+
+    trains: tuple[str, ...] = ()
+    prefixes: tuple[str, ...] = ()
+    any_train: bool = False
+    any_name: bool = False
+
+    def may_hold_train(self, name: str) -> bool:
+        key = name_key(name)
+        by_pattern = key.startswith(tuple(map(name_key, self.prefixes)))
+        return self.any_train or by_pattern or key in map(name_key, self.trains)
+
+
 class Names:
     """Finds things by name. It knows none until `declare` gives it the railway."""
 
-    def __init__(self, diagnostics: Diagnostics, unread_words: frozenset[str]) -> None:
+    def __init__(self, diagnostics: Diagnostics, unread_words: frozenset[str], lost: Lost) -> None:
         self.diagnostics = diagnostics
         self.unread_words = unread_words
-        self.declare(Network((), (), (), ()), Timetable(()))
+        self.declare(Network((), (), (), ()), Timetable(()), lost)
 
-    def declare(self, network: Network, timetable: Timetable, trains_complete: bool = True) -> None:
-        """If a table had errors, a train that seems unknown may only be one of its bad rows."""
-        self.network, self.timetable, self._trains_complete = network, timetable, trains_complete
+    def declare(self, network: Network, timetable: Timetable, lost: Lost) -> None:
+        self.network, self.timetable, self._lost = network, timetable, lost
         platforms = {name_key(name): name for each in network.stations for name in each.all_platforms}
         self._spellings = {
             Type.STATION: [station.name for station in network.stations],
@@ -45,6 +65,13 @@ class Names:
         self.diagnostics.error(message, span, hint)
         raise Reported
 
+    def excuse(self, *words: str) -> None:
+        """Their declaration has an error, so their uses need none."""
+        self.unread_words |= set(map(name_key, words))
+
+    def is_excused(self, *words: str) -> bool:
+        return self._lost.any_name or set(map(name_key, words)) <= self.unread_words
+
     def kinds_of(self, name: str) -> list[Type]:
         return [kind for kind, positions in self.positions.items() if name_key(name) in positions]
 
@@ -60,17 +87,23 @@ class Names:
     def fail_unknown(
         self, name: syntax.Name, what: str, known: Iterable[str], may_be_train: bool = False
     ) -> NoReturn:
-        if name_key(name.text) in self.unread_words or (may_be_train and not self._trains_complete):
+        if self.is_excused(name.text) or (may_be_train and self._lost.may_hold_train(name.text)):
             raise Reported
-        candidates = list(known)
-        message = f"no {what} {written_name(name.text)}"
+        if later := not_in_this_version(what, name.text):
+            self.fail(later, name.span, LATER_HINT)
+        candidates = [*known, *(self._lost.trains if may_be_train else ())]
+        message = f"no {what} {name.span.text if name.quoted else name.text}"
         if (guess := closest(name.text, candidates)) is not None:
-            self.fail(f"{message}; did you mean {written_name(guess)}?", name.span)
+            self.fail(f"{message}; did you mean {self._spelt(guess)}?", name.span)
         if kinds := self.kinds_of(name.text):
             self.fail(message, name.span, f"{written_name(name.text)} is {kinds[0].described}")
-        listed = ", ".join(written_name(each) for each in candidates[:_MOST_LISTED])
+        listed = ", ".join(self._spelt(each) for each in candidates[:_MOST_LISTED])
         more = ", …" if len(candidates) > _MOST_LISTED else ""
         self.fail(message, name.span, f"write one of {listed}{more}" if candidates else "none is declared")
+
+    def _spelt(self, name: str) -> str:
+        """Only a name may stand in quotes: a `let`, a limit or a collection is always a bare word."""
+        return written_name(name) if self.kinds_of(name) or not name.isidentifier() else name
 
     def way(self, start: syntax.Name, end: syntax.Name) -> tuple[int, ...]:
         """The stations from one to the other."""
@@ -89,8 +122,6 @@ class Names:
         calls = timetable.trains[position].calls
         found = [number for number, call in enumerate(calls) if call.station == station]
         if not found:
-            if not self._trains_complete:
-                raise Reported
             names = [
                 self.network.stations[each].name for each in (station, calls[0].station, calls[-1].station)
             ]

@@ -61,6 +61,7 @@ class Operators:
         if operand.type not in AMOUNTS:
             hint = "write count(… for x in …), or 1 if … else 0" if operand.type is Type.TRUTH else None
             hint = hint or _field_advice(operand, AMOUNTS | {Type.EVENT})
+            hint = hint or "a name can only be compared, with ==, != or `in (A, B)`"
             self._fail(f"this is {operand.type.described}, where an amount is needed", operand.span, hint)
         return operand
 
@@ -165,6 +166,8 @@ def _is_zero(operand: ex.Expression) -> bool:
 
 def _advice(operand: ex.Expression, wanted: Type) -> str | None:
     text = operand.span.text
+    if text.endswith("%") and wanted is Type.DURATION:
+        return f"say of what, as in planned * {text}"
     if operand.type in AMOUNTS and text[:1].isdigit() and " " not in text:
         if wanted not in AMOUNTS and wanted is not Type.TRUTH:
             return f'as a name it needs quotes: "{text}"'

@@ -9,12 +9,12 @@ from pathlib import PurePath
 from railspec.lower import expressions as ex
 from railspec.lower.resolve import limits, rules
 from railspec.lower.resolve.constants import constant
-from railspec.lower.resolve.failure import Reported, those_resolved
+from railspec.lower.resolve.failure import Reported
 from railspec.lower.resolve.lets import Definition, Meaning, Words
-from railspec.lower.resolve.names import Names
+from railspec.lower.resolve.names import Lost, Names
 from railspec.lower.resolve.scenarios import scenario
 from railspec.lower.resolve.typer import Typer
-from railspec.lower.spec import Rule, RuleBook, Scenario, Spec
+from railspec.lower.spec import Requirement, Rule, RuleBook, Scenario, Spec
 from railspec.lower.types import Type
 from railspec.railway.network import Network
 from railspec.railway.timetable import Timetable
@@ -33,6 +33,7 @@ class Resolver:
         files: Sequence[syntax.File],
         overrides: Mapping[str, syntax.Expression],
         diagnostics: Diagnostics,
+        files_complete: bool = True,
     ) -> None:
         self._diagnostics = diagnostics
         self._library = [statement for file in library for statement in file.statements]
@@ -40,12 +41,13 @@ class Resolver:
         self._overrides = {name_key(name): value for name, value in overrides.items()}
         self._overridden: set[str] = set()
         self.unread_words = frozenset(word for file in files for word in file.unread_words)
-        self._names = Names(diagnostics, self.unread_words)
+        self._names = Names(diagnostics, self.unread_words, Lost(any_name=not files_complete))
         library_lets: dict[str, Definition] = {}
         self._library_words = self._with_lets(self._library, Words(library_lets, {}))
         library_lets.update({k: v for k, v in self._library_words.own.items() if isinstance(v, Definition)})
         self._words = self._with_lets(self._statements, Words(library_lets, {}))
         self._limits: dict[str, ex.Limit] = {}
+        self._asked: list[Requirement] = []
         self._typer = Typer(self._names, self._limits)
 
     def constant(self, node: syntax.Expression, kind: str) -> float | None:
@@ -53,8 +55,8 @@ class Resolver:
             return constant(node, Type(kind), self._typer, self._words)
         return None
 
-    def spec(self, network: Network, timetable: Timetable, trains_complete: bool) -> Spec:
-        self._names.declare(network, timetable, trains_complete)
+    def spec(self, network: Network, timetable: Timetable, lost: Lost) -> Spec:
+        self._names.declare(network, timetable, lost)
         self._declare_limits(self._library, self._library_words)
         library_book, library_rules = self._book(self._library, self._library_words, {}, library=True)
         self._declare_limits(self._statements, self._words)
@@ -103,7 +105,9 @@ class Resolver:
         return words
 
     def _report_unused_overrides(self) -> None:
-        for name in self._overrides.keys() - self._overridden - self.unread_words:
+        for name in self._overrides:
+            if name in self._overridden or self._names.is_excused(name):
+                continue
             guess = closest(name, self._overridden)
             message = f"--set names {name}, and the spec has no such `let`"
             hint = f"did you mean {guess}?" if guess else f"add `let {name} = …` to the spec"
@@ -112,7 +116,13 @@ class Resolver:
     def _declare_limits(self, statements: Sequence[syntax.Node], words: Words) -> None:
         seen: dict[str, Span] = {}
         nodes = [each for each in statements if isinstance(each, syntax.Limit)]
-        for limit in those_resolved(lambda node: limits.declared_limit(node, self._typer, words), nodes):
+        for node in nodes:
+            try:
+                limit = limits.declared_limit(node, self._typer, words)
+            except Reported:
+                own = [word.text for word in node.words]
+                self._names.excuse(*own, "_".join(own))
+                continue
             if not self._is_new("limit", limit.name, limit.span, seen):
                 continue
             # Hiding is allowed so that a limit which a later library adds cannot break a spec.
@@ -138,12 +148,13 @@ class Resolver:
                 known[name_key(rule.name)] = rule
                 with suppress(Reported):
                     book += RuleBook(requirements=tuple(rules.requirements(node, rule, typer, words)))
+        self._asked += book.requirements
         for node in statements:
             with suppress(Reported):
                 if isinstance(node, syntax.Setting):
                     book += RuleBook(settings=tuple(limits.settings(node, typer, words, in_scenario)))
                 elif isinstance(node, syntax.Waive):
-                    book += RuleBook(waivers=tuple(rules.waivers(node, known, typer, words)))
+                    book += RuleBook(waivers=tuple(rules.waivers(node, known, self._asked, typer, words)))
                 elif isinstance(node, syntax.Transfer):
                     book += RuleBook(transfers=(rules.transfer(node, typer, words),))
                 elif isinstance(node, syntax.Let):

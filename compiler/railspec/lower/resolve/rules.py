@@ -13,7 +13,7 @@ from railspec.lower.resolve.loops import arranged, existence_of
 from railspec.lower.resolve.scopes import scopes, trains_named
 from railspec.lower.resolve.typer import Typer
 from railspec.lower.spec import Requirement, Rule, Transfer, Waiver
-from railspec.lower.types import Type
+from railspec.lower.types import ANCHORS, Type
 from railspec_dsl import syntax
 from railspec_dsl.diagnostics import Span, name_key
 
@@ -89,7 +89,11 @@ def _cost(node: syntax.Expression, typer: Typer, words: Words) -> ex.Expression:
     return cost
 
 
-def waivers(node: syntax.Waive, rules: Mapping[str, Rule], typer: Typer, words: Words) -> list[Waiver]:
+def waivers(
+    node: syntax.Waive, rules: Mapping[str, Rule], asked: Sequence[Requirement], typer: Typer, words: Words
+) -> list[Waiver]:
+    """`asked` are the requirements of all those rules."""
+
     def named_rule() -> Rule:
         rule = rules.get(name_key(node.rule.text))
         if rule is None:
@@ -99,6 +103,15 @@ def waivers(node: syntax.Waive, rules: Mapping[str, Rule], typer: Typer, words: 
         return rule
 
     rule, narrowed = both(named_rule, lambda: scopes(node.qualifiers, typer, words))
+    own = [each for each in asked if each.rule is rule]
+    kinds = {variable.type for each in own for variable in each.subjects}
+    for qualifier in node.qualifiers if own else ():
+        if not kinds & ANCHORS.keys():
+            message = f"{rule.name} ranges over no trains, so a qualifier cannot narrow it"
+            typer.names.fail(message, qualifier.span, "waive the whole rule, or give it a `for`")
+        if isinstance(qualifier, syntax.Between) and Type.RUN not in kinds:
+            hint = f"write `at {qualifier.start.span.text}, {qualifier.end.span.text}` to name stations"
+            typer.names.fail(f"{rule.name} has no run, so `between` cannot narrow it", qualifier.span, hint)
     return [Waiver(rule, scope, node.span) for scope in narrowed]
 
 
@@ -115,7 +128,18 @@ def transfer(node: syntax.Transfer, typer: Typer, words: Words) -> Transfer:
         _require_stop(train, station, node.feeder.span, typer, arriving=True)
     for train in onward.trains or ():
         _require_stop(train, station, node.onward.span, typer, arriving=False)
+    if feeder.trains and feeder.trains == onward.trains:
+        names.fail("a transfer needs two trains", node.onward.span, "name the train that waits")
+    for name, scope in ((node.feeder, feeder), (node.onward, onward)):
+        if scope.services and not _service_stops(scope.services, station, typer):
+            message = f"no {name.text} train stops at {node.station.text}, so this transfer holds no train"
+            names.diagnostics.warning(message, name.span, "name a station where both services stop")
     return Transfer(feeder, onward, station, wait, node.span)
+
+
+def _service_stops(services: frozenset[int], station: int, typer: Typer) -> bool:
+    trains = [train for train in typer.names.timetable.trains if train.service in services]
+    return any(call.station == station and call.stops for train in trains for call in train.calls)
 
 
 def _require_stop(train: str, station: int, span: Span, typer: Typer, arriving: bool) -> None:

@@ -43,7 +43,12 @@ class Typer:
             self._nesting -= 1
 
     def of_type(self, node: syntax.Expression, words: Words, wanted: Type) -> ex.Expression:
-        return self.operators.expect(self.typed(node, words, wanted), wanted)
+        value = self.typed(node, words, wanted)
+        let = words.own.get(name_key(node.text)) if isinstance(node, syntax.Name) else None
+        if value.type is not wanted and isinstance(let, Definition) and _lacks_unit(let.value):
+            # The unit is missing where the number is written, however many statements use it.
+            self.operators.expect(replace(value, span=let.value.span), wanted)
+        return self.operators.expect(value, wanted)
 
     def loop(self, node: syntax.For, words: Words) -> tuple[list[ex.Variable], list[ex.Expression], Words]:
         """The variables of one `for`, its conditions, and the words in force after it."""
@@ -121,6 +126,9 @@ class Typer:
                 what = "train or variable" if hint is Type.TRAIN else str(hint)
                 self.names.fail_unknown(node, what, known, may_be_train=hint is Type.TRAIN)
             kinds = [hint]
+        if not kinds and key == "planned":
+            advice = "in a limit on events write a fixed value, and in a rule write it like c.arr.planned"
+            self.names.fail("`planned` has no meaning here", node.span, advice)
         if not kinds:
             self.names.fail_unknown(node, "name", [*words, *self.names.spellings()])
         if len(kinds) > 1:
@@ -261,6 +269,10 @@ class Typer:
         body = self.operators.amount(body)
         assert body.type in AMOUNTS
         return body, Type.DURATION if function == "sum" and body.type is Type.TIME else body.type
+
+
+def _lacks_unit(node: syntax.Expression) -> bool:
+    return isinstance(node, syntax.Quantity) and Type(node.kind) is Type.NUMBER
 
 
 def _is_bare(node: syntax.Expression, words: Words) -> bool:
