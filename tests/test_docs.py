@@ -1,0 +1,118 @@
+"""The manual's commands print what it says, and its examples load."""
+
+import json
+import re
+import shlex
+import shutil
+from pathlib import Path
+
+import pytest
+from typer.testing import CliRunner
+
+import railspec
+from railspec.cli import main
+from railspec.formats.spec_files import LIBRARY
+from railspec.lower.types import COLLECTIONS, FIELDS
+from tests.backends.writers.readers import highs
+
+ROOT = Path(__file__).parents[1]
+BAY = ROOT / "specs/bay"
+PAGES = ["README.md", *sorted(f"docs/{path.name}" for path in (ROOT / "docs").glob("*.md"))]
+
+
+def page(name):
+    return (ROOT / name).read_text(encoding="utf-8")
+
+
+def blocks(name, language):
+    return re.findall(rf"^```{language}\n(.*?)^```", page(name), re.MULTILINE | re.DOTALL)
+
+
+@pytest.fixture
+def run(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+    def printed(arguments):
+        monkeypatch.setattr(main, "STARTED", main.time.monotonic())
+        return CliRunner().invoke(main.app, shlex.split(arguments), catch_exceptions=False).stdout
+
+    return printed
+
+
+def test_the_readmes_first_command_prints_what_it_shows(run):
+    shutil.copytree(ROOT / "specs", "specs")
+    arguments = blocks("README.md", "sh")[0].partition(".venv/bin/railspec ")[2]
+    assert run(arguments).startswith(blocks("README.md", "text")[0])
+    assert sorted(path.name for path in Path("out").iterdir()) == ["plan.csv", "report.html"]
+
+
+def test_ci_runs_the_readmes_test_command():
+    assert blocks("README.md", "sh")[1].replace(" && ", "\n") in page(".ci/run")
+
+
+def test_the_tutorial_goes_as_written(run):
+    steps = re.findall(r"(?:`([\w.]+)`:\n\n)?^```(\w+)\n(.*?)^```", page("docs/tutorial.md"), re.M | re.S)
+    assert {language for _, language, _ in steps} == {"rail", "csv", "console"}
+    for name, language, text in steps:
+        if language == "console":
+            command, _, shown = text.partition("\n")
+            printed = run(command.removeprefix("$ railspec "))
+            assert re.fullmatch(".*".join(map(re.escape, shown.split("…\n"))), printed, re.DOTALL), printed
+        else:
+            Path(name).write_text(text, encoding="utf-8")
+    assert highs(Path("model.lp")) == pytest.approx(1860)
+
+
+@pytest.mark.parametrize(
+    "example",
+    [
+        pytest.param(text, id=f"{name}-{number}")
+        for name in PAGES
+        if name != "docs/tutorial.md"
+        for number, text in enumerate(blocks(name, "rail"), 1)
+    ],
+)
+def test_an_example_keeps_its_rules_and_solves(example, tmp_path):
+    """One with no line of its own is about the Bay line."""
+    shutil.copy(BAY / "timetable.csv", tmp_path)
+    bay = page("specs/bay/line.rail").partition("# What the signals")[0]
+    text = example if re.search("^line ", example, re.MULTILINE) else bay + example
+    (tmp_path / "line.rail").write_text(text, encoding="utf-8")
+    spec = railspec.load(tmp_path)
+    assert railspec.check(spec).passed
+    assert railspec.solve(spec).status == "optimal"
+
+
+def test_the_python_example_runs(monkeypatch, capsys):
+    monkeypatch.chdir(ROOT)
+    exec(blocks("docs/commands.md", "python")[0], {})
+    assert capsys.readouterr().out.startswith("optimal ")
+
+
+@pytest.mark.parametrize("name", ["bay", "sakura"])
+def test_a_sample_spec_passes_and_each_scenario_beats_doing_nothing(name):
+    spec = railspec.load(ROOT / "specs" / name)
+    assert railspec.check(spec).violations == ()
+    results = [railspec.solve(spec, scenario=each) for each in spec.scenarios]
+    assert results
+    assert all(each.status == "optimal" and each.objective < each.baseline for each in results)
+
+
+def test_the_reference_names_every_rule_collection_and_field():
+    library = "".join(path.read_text(encoding="utf-8") for path in LIBRARY.rglob("*.rail"))
+    rules = re.findall(r"^rule (\w+)", library, re.MULTILINE)
+    assert [name for name in rules if f"`{name}`" not in page("docs/language.md")] == []
+    for name, kind in COLLECTIONS.items():
+        (row,) = (line for line in page("docs/rules.md").splitlines() if line.startswith(f"| `{name}` |"))
+        assert [field for field in FIELDS[kind] if f"`{field}`" not in row] == []
+
+
+def test_the_reference_names_every_flag_and_json_key(run):
+    commands = ("check", "solve", "compile", "import gtfs")
+    flags = {flag for command in commands for flag in re.findall(r"--[a-z-]+", run(f"{command} --help"))}
+    assert [flag for flag in flags if f"`{flag}" not in page("docs/commands.md")] == []
+    keys = set()
+    for command in ("solve", "check --set headway=5min"):
+        json.loads(run(f"{command} {shlex.quote(str(BAY))} --json"), object_hook=keys.update)
+    assert "shortfall" in keys
+    assert [key for key in keys if f"`{key}`" not in page("docs/commands.md")] == []
