@@ -67,11 +67,41 @@ class Incident:
 
 
 @dataclass(frozen=True)
+class Flow:
+    """The passengers from one station to another, and the passenger-seconds that they lose in a plan."""
+
+    origin: int
+    destination: int
+    passengers: float
+    loss: float
+    stranded: float = 0.0
+
+
+@dataclass(frozen=True)
+class Measured:
+    """A plan with its `delay` and its `inconvenience`. The flows' losses add up to the inconvenience."""
+
+    plan: Timetable
+    delay: float
+    inconvenience: float
+    flows: tuple[Flow, ...]
+
+
+@dataclass(frozen=True)
+class PassengerComparison:
+    """The result's own plan and, if passengers are in the objective, the least-delay plan, with flows in one order."""
+
+    chosen: Measured
+    least_delay: Measured | None
+
+
+@dataclass(frozen=True)
 class Result:
     """The result of solving a scenario.
 
     `timetable` is the completed timetable, `planned` is what the scenario's `cancel` and `turn` leave of it,
     and `plan` has the trains and calls of `planned` with new times and platforms.
+    Where the scenario allows it, the plan lacks cancelled trains and differs in turnbacks, tracks, services and stops.
     `baseline` is the objective with nothing done. It is None if that run breaks the `baseline_breaks` rules.
     `engine` names what solved it, and `engine_reason` says why that one.
     """
@@ -96,3 +126,4 @@ class Result:
     violations: tuple[Violation, ...] = ()
     diagnostics: tuple[Diagnostic, ...] = ()
     interrupted: bool = False
+    passengers: PassengerComparison | None = None

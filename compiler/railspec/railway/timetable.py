@@ -17,6 +17,7 @@ class Call(NamedTuple):
     At a first call both times are the departure, and at a last call both are the arrival.
     `platform` is spelled as the station declares it, and is None at a station without platforms.
     `track` is `fast` or `slow` where the run that leaves is on four tracks, else None.
+    `service` is the one that the train leaves as (at a last call, arrives as), if not the train's own.
     `estimated` times are interpolated. They, and empty platforms, last until the timetable is completed.
     """
 
@@ -28,6 +29,7 @@ class Call(NamedTuple):
     track: str | None = None
     estimated: bool = False
     place: Place | None = None
+    service: int | None = None
 
 
 @dataclass(frozen=True)
