@@ -1,4 +1,5 @@
 import math
+from importlib.util import find_spec
 
 import numpy as np
 import pytest
@@ -10,6 +11,7 @@ from railspec.backends.milp.exact import cost_step, rounded_up
 from railspec.graph.model import ChoiceKind
 from railspec.graph.solution import Solution
 from tests.backends.sketches import Sketch, ints, queue_of_trains, two_trains
+from tests.graph.random_graphs import brute_force, railway_graph
 
 every_solver = pytest.mark.parametrize("solver", ["highs", "scipy", "cvxpy", "cvxpy:scipy"])
 
@@ -78,10 +80,17 @@ def test_what_does_not_matter_stays_as_planned():
 
 
 @every_solver
-@pytest.mark.parametrize("window", [10**7, 10**9])
-def test_an_m_beyond_the_tolerances_changes_nothing(solver, window):
-    expected, _, _ = solved(queue_of_trains(4))
-    assert solved(queue_of_trains(4, window=window), solver) == (expected, expected, True)
+def test_an_m_beyond_the_default_tolerances_changes_nothing(solver):
+    expected = brute_force(queue_of_trains(4))
+    assert solved(queue_of_trains(4, window=10**7), solver) == (expected, expected, True)
+
+
+@every_solver
+def test_an_m_beyond_any_tolerance_proves_nothing(solver):
+    graph = queue_of_trains(4, seed=2, window=10**9)
+    cost, bound, proved = solved(graph, solver)
+    assert bound < brute_force(graph) <= cost
+    assert not proved
 
 
 @every_solver
@@ -145,6 +154,15 @@ def test_times_that_round_badly_are_found_for_the_same_choices(mock):
     mock.plays([["OPTIMAL", [3.4, 1], 3.4]])
     assert solved(sketch.graph()) == (4, 4, True)
     assert [request["strict"] for request in mock.requests] == [False, False]
+
+
+@pytest.mark.parametrize(("name", "package"), [("SCIP", "pyscipopt"), ("CBC", "cylp"), ("GLPK_MI", "cvxopt")])
+def test_other_solvers_of_cvxpy(name, package):
+    if find_spec(package) is None:
+        pytest.skip(f"{package} is not installed")
+    graph = railway_graph(1000)
+    expected = brute_force(graph)
+    assert solved(graph, f"cvxpy:{name}") == (expected, expected, True)
 
 
 @pytest.mark.parametrize(

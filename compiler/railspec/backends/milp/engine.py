@@ -24,6 +24,9 @@ from railspec.graph.solution import Solution
 
 __all__ = ["check_solver", "solve_milp", "warm_up"]
 
+# With a weight of 1e9, SciPy, CBC and CPLEX all claim wrong optima for four trains.
+_LARGEST_TRUSTED_WEIGHT = 10**8
+
 
 def solve_milp(
     graph: Graph,
@@ -82,6 +85,8 @@ class _Solve:
         self.best = start
         self.cost = math.inf if start is None else exact.cost_of(graph, start)
         self.unsettled: list[_Part] = []
+        trusted = np.abs(self.milp.weights).max(initial=0) <= _LARGEST_TRUSTED_WEIGHT
+        self.highest_bound = math.inf if trusted else exact.window_bound(graph)
 
     def run(self, bound: float) -> Outcome:
         milp = self.milp
@@ -101,7 +106,7 @@ class _Solve:
         return Outcome(self.best, self.cost if proved else bound, proved)
 
     def _bound(self) -> float:
-        return min([self.cost, *(part.bound for part in self.unsettled)])
+        return min([self.cost, self.highest_bound, *(part.bound for part in self.unsettled)])
 
     def _work_on(self, part: _Part) -> bool:
         """Solves the last part once, and says whether there is any use in going on."""
@@ -115,7 +120,7 @@ class _Solve:
         if report.status is not Status.OPTIMAL or self._refuted(part, part.bound):
             # Presolve is where solvers most often go wrong.
             part.bound = bound_before
-            if not part.presolve and report.status is Status.FAILED:
+            if report.status is Status.FAILED and not part.presolve and not part.strict:
                 raise SolverError(f"the solver {self.solver} failed: {report.reason}")
             retry, part.presolve = part.presolve, False
             return retry
@@ -130,9 +135,8 @@ class _Solve:
 
     def _refuted(self, part: _Part, bound: float) -> bool:
         """Whether the best solution shows that this is no bound for the part."""
-        if self.best is None or exact.reaches(
-            self.cost + 1e-6 * (1 + abs(self.cost)) * (not self.step), bound
-        ):
+        noise = self.step / 2 or 1e-6 * (1 + abs(self.cost))
+        if self.best is None or bound <= self.cost + noise:
             return False
         return part.holds(exact.column_values(self.graph, self.milp, self.best))
 

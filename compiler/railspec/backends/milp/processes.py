@@ -136,6 +136,7 @@ class Worker:
                 yield report
 
     def kill(self) -> None:
+        self.busy = True  # so that it is never lent again
         self.process.kill()
         self._requests.put(None)
         with contextlib.suppress(subprocess.TimeoutExpired):

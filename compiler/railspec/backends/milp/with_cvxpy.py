@@ -21,11 +21,13 @@ VARIANTS = sorted(INSTALLED_MI_SOLVERS, key=lambda name: name != "HIGHS")
 def solve(request: Request, tell: Tell) -> Report:
     shape = (len(request.least), len(request.cost))
     matrix = csr_array((request.weights, request.columns, request.starts), shape).tocsc()
-    groups = [group for group in map(np.flatnonzero, (request.integer, ~request.integer)) if len(group)]
+    # Every column may be declared whole. CBC 2.10.13 cuts off optima of models with continuous ones.
+    integer = request.integer | (request.variant == "CBC")
+    groups = [group for group in map(np.flatnonzero, (integer, ~integer)) if len(group)]
     variables = [
         cvxpy.Variable(
             len(group),
-            integer=bool(request.integer[group[0]]),
+            integer=bool(integer[group[0]]),
             bounds=[request.lower[group], request.upper[group]],
         )
         for group in groups
@@ -39,7 +41,9 @@ def solve(request: Request, tell: Tell) -> Report:
     seconds = request.seconds_to_answer()
     options, limit = cvxpy_options(request, seconds), time.monotonic() + seconds
     try:
-        problem.unpack_results(chain.solve_via_data(problem, data, solver_opts=options or {}), chain, inverse)
+        # Some interfaces empty the options that they are given.
+        answer = chain.solve_via_data(problem, data, solver_opts=dict(options or {}))
+        problem.unpack_results(answer, chain, inverse)
     except (cvxpy.SolverError, ValueError):
         # Several interfaces take a time limit with no solution for a failure.
         if time.monotonic() < limit - 0.01:

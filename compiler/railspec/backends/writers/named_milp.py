@@ -24,7 +24,8 @@ An event's column (arr, dep, pass, value) is in seconds after its earliest time,
 end of this file lists. An event with no column is at its earliest time.
 A choice's column (order, platform, same_platform, option) is 1 where it is true.
 The column `constant` is fixed at 1, and carries the objective's constant.
-A row is named RULE.FILE_LLINE.TRAINS.STATIONS, with ~2, ~3 and so on for repeats."""
+A row is named after its rule, its source file and line, its trains and its stations.
+Equal names are told apart by ~2, ~3 and so on."""
 
 
 @dataclass(frozen=True)
