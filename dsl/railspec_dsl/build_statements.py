@@ -65,7 +65,10 @@ class StatementBuilder(ExpressionBuilder):
         return syntax.Tracks(phrase.span, phrase.get(LITERAL), *phrase.all("NAME"))
 
     def table(self, phrase: Phrase) -> syntax.TableFrom:
-        return syntax.TableFrom(phrase.span, phrase.get("WORD"), phrase.get("STRING"))
+        return syntax.TableFrom(phrase.span, phrase.get("WORD"), phrase.get("STRING"), phrase.all("table_option"))
+
+    def table_option(self, phrase: Phrase) -> syntax.TableOption:
+        return syntax.TableOption(phrase.span, phrase.get(LITERAL), phrase.parts[-1].value)
 
     def trust(self, phrase: Phrase) -> syntax.TrustTimetable:
         return syntax.TrustTimetable(phrase.span)
@@ -165,6 +168,13 @@ class StatementBuilder(ExpressionBuilder):
 
     def turn(self, phrase: Phrase) -> syntax.Turn:
         return syntax.Turn(phrase.span, *phrase.all("NAME"))
+
+    def allow(self, phrase: Phrase) -> syntax.Allow:
+        word = phrase.all(LITERAL)[1]
+        kind: Any = {"->": "service", "track": "track changes"}.get(word, word)
+        return syntax.Allow(
+            phrase.span, kind, phrase.all("NAME"), phrase.all("qualifier"), phrase.get("expression")
+        )
 
     def minimize(self, phrase: Phrase) -> syntax.Minimize:
         if phrase.has("within"):

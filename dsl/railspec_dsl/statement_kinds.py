@@ -16,7 +16,8 @@ _SLIPS_FOR_BOUNDS = (">", "<", "==", "=>", "=<", "≥", "≤", "≧", "≦")
 _NEVER_SETTINGS = ("let", "limit", "minimize", "require", "prefer")
 _BLOCKS_WITH_SETTINGS = ("file", "scenario")
 _LATER_STATEMENTS = (
-    *("actual", "allow", "depot", "expect", "option", "restart", "revised", "suspend", "test"),
+    *("actual", "depot", "expect", "option", "restart", "revised", "suspend", "test"),
+    *("allow crew changes", "allow transfer changes", "allow unit changes"),
     *("close track", "crew relief", "crew reserve", "passengers informed"),
     *("priority depot", "priority line", "unit class"),
 )
@@ -96,7 +97,7 @@ def _has_value(tokens: Sequence[Token], words: list[str]) -> bool:
 
 
 def _phrase_among(words: Sequence[str], phrases: Sequence[str]) -> str | None:
-    return next((each for each in (" ".join(words[:1]), " ".join(words[:2])) if each in phrases), None)
+    return next((each for count in (1, 2, 3) if (each := " ".join(words[:count])) in phrases), None)
 
 
 def _later(source: Source, tokens: Sequence[Token], phrases: Sequence[str]) -> Diagnostic | None:

@@ -152,11 +152,20 @@ class Line(Node):
 
 
 @dataclass(frozen=True)
+class TableOption(Node):
+    """`during 07:00..09:00`, `share 20%`, `every 5min` or `rows are destinations`"""
+
+    key: Literal["during", "share", "every", "rows"]
+    value: Interval | Expression | Literal["origins", "destinations"]
+
+
+@dataclass(frozen=True)
 class TableFrom(Node):
     """`timetable from "timetable.csv"`. The parser takes any word for the table."""
 
     table: Name
     path: Name
+    options: tuple[TableOption, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -347,6 +356,19 @@ class Turn(Node):
 
 
 @dataclass(frozen=True)
+class Allow(Node):
+    """`allow rapid -> local`, `allow swaps`, `allow cancel … cost 10min` or `allow track changes`.
+
+    Only a `service` has `services`, the old and the new, and only a `cancel` has a `cost`.
+    """
+
+    kind: Literal["service", "swaps", "cancel", "track changes"]
+    services: tuple[Name, ...]
+    qualifiers: tuple[Qualifier, ...]
+    cost: Expression | None
+
+
+@dataclass(frozen=True)
 class Minimize(Node):
     """`minimize a then b` has two objectives. `minimize b within 5min of a` has (a, b) and a `within`."""
 
@@ -355,7 +377,7 @@ class Minimize(Node):
 
 
 Disruption = Delay | Restriction | ClosePlatform | Cancel | Turn
-ScenarioStatement = Now | Disruption | Minimize | Setting | Let | Rule | Waive | Transfer
+ScenarioStatement = Now | Disruption | Allow | Minimize | Setting | Let | Rule | Waive | Transfer
 
 
 @dataclass(frozen=True)

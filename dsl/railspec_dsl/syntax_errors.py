@@ -42,6 +42,7 @@ EXAMPLES = {
     "use": 'use "company.rail"',
     "waive": 'waive short_stops for R104 "the reason"',
 }
+_ALLOWED = ("rapid -> local at Daiba", "swaps at Daiba", "cancel for local cost 10min", "track changes")
 _OPERATORS = {"+", "-", "*", "/", ".", "(", "==", "!=", "<", "<=", ">", ">=", "=>", "<=>"}
 _OPERATORS |= {"and", "or", "not", "in", "before", "if"}
 _DESCRIPTIONS = {"NAME": "a name", "WORD": "a word", "STRING": "text in quotes"}
@@ -136,6 +137,12 @@ def _hint(stuck: Stuck) -> str:
         return "write a value like `90s`, `07:15` or `2 * gap`"
     if stuck.start == "setting":
         return "write it like `headway departure >= 90s at Daiba`"
+    if read[:2] == ["allow", "cancel"]:
+        return "write it like `allow cancel for local cost 10min`"
+    if read[:1] == ["allow"]:
+        return "write " + listed([f"`allow {each}`" for each in _ALLOWED])
+    if read[:3] == ["WORD", "from", "STRING"] and stuck.tokens[0].spells("demand"):
+        return 'write it like `demand from "od.csv" during 07:00..09:00 share 20% rows are origins`'
     if read[:2] == ["WORD", "from"]:
         return f'write it like `{stuck.tokens[0].text} from "{stuck.tokens[0].text}.csv"`'
     example = EXAMPLES.get(stuck.tokens[0].text, 'timetable from "timetable.csv"')
