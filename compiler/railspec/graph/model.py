@@ -62,6 +62,7 @@ class ChoiceKind(IntEnum):
     PLATFORM = 2
     MATCH = 3  # two selections agree; clauses fix it once they are made
     ALTERNATIVE = 4  # one of the ways in which a rule can hold
+    CHANGE = 5  # a cancellation, a turnback, a service or a track
 
 
 @dataclass(frozen=True)

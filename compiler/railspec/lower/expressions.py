@@ -160,6 +160,15 @@ class OnUsablePlatform(Expression):
 
 
 @dataclass(frozen=True, eq=False)
+class Present(Expression):
+    """One of the switches that a variant needs. Nobody writes it: grounding adds it where changes are allowed."""
+
+    member: Expression
+    axis: int
+    decided = True
+
+
+@dataclass(frozen=True, eq=False)
 class Before(Expression):
     """The order of two runs or two stays, by the times at which they start."""
 

@@ -52,6 +52,7 @@ class Requirement:
     """One `require`, or with a cost one `prefer`, for each instance of its loops.
 
     `subjects` are the variables of the rule's own `for`. With no loops, `only_if` still filters its one instance.
+    `written` is the spec's own, if this one was rewritten from it.
     """
 
     rule: Rule
@@ -61,6 +62,7 @@ class Requirement:
     condition: Expression
     cost: Expression | None
     span: Span
+    written: Requirement | None = None
 
 
 @dataclass(frozen=True)
@@ -132,6 +134,17 @@ class Turn:
 
 
 @dataclass(frozen=True)
+class Allowance:
+    """An `allow`. `services` are the old and the new one, and `cost` is that of each cancelled train."""
+
+    kind: str
+    scope: Scope
+    services: tuple[int, int] | None
+    cost: float
+    span: Span
+
+
+@dataclass(frozen=True)
 class Within:
     """No event may be more than the `margin` later than in the plan that minimises this `objective`."""
 
@@ -152,6 +165,7 @@ class Scenario:
     facts: tuple[Fact, ...] = ()
     cuts: tuple[Cancel | Turn, ...] = ()
     incidents: tuple[Incident, ...] = ()
+    allowances: tuple[Allowance, ...] = ()
 
 
 @dataclass(frozen=True)

@@ -27,6 +27,7 @@ class Type(StrEnum):
     SLOWING = "slowing"
     SINGLE_WORKING = "single working"
     CLOSURE = "closure"
+    CANCELLATION = "cancellation"
 
     @property
     def described(self) -> str:
@@ -50,6 +51,7 @@ COLLECTIONS = {
     "slowings": Type.SLOWING,
     "single_workings": Type.SINGLE_WORKING,
     "closures": Type.CLOSURE,
+    "cancellations": Type.CANCELLATION,
 }
 
 # The event that stands for a member: it gives the member its train, station and time.
@@ -64,7 +66,17 @@ ANCHORS = {
 }
 
 # Members that come from a statement, which a violation then cites.
-STATED = frozenset({Type.TRANSFER, Type.DELAY, Type.BLOCK, Type.SLOWING, Type.SINGLE_WORKING, Type.CLOSURE})
+STATED = frozenset(
+    {
+        Type.TRANSFER,
+        Type.DELAY,
+        Type.BLOCK,
+        Type.SLOWING,
+        Type.SINGLE_WORKING,
+        Type.CLOSURE,
+        Type.CANCELLATION,
+    }
+)
 
 _OF_A_TRAIN = {"train": Type.TRAIN, "service": Type.SERVICE, "direction": Type.DIRECTION}
 _EVENTS = {"arr": Type.EVENT, "dep": Type.EVENT}
@@ -128,6 +140,7 @@ FIELDS: dict[Type, dict[str, Type]] = {
     Type.SLOWING: {**_SECTION, **_INTERVAL, "by": Type.DURATION},
     Type.SINGLE_WORKING: {**_SECTION, **_INTERVAL},
     Type.CLOSURE: {**_INTERVAL, "station": Type.STATION, "platform": Type.PLATFORM},
+    Type.CANCELLATION: {"cost": Type.DURATION},
 }
 
 # Fields that some members lack.

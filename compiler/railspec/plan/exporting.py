@@ -22,9 +22,10 @@ from railspec.graph.model import Graph
 from railspec.graph.passes import reduce
 from railspec.graph.passes.tighten_windows import tighten_windows
 from railspec.graph.reduction import Infeasible
-from railspec.lower.check.checker import Findings
 from railspec.lower.spec import Scenario
 from railspec.lower.world import windows
+from railspec.plan.allowing import with_allowed_changes
+from railspec.plan.judging import Judged
 from railspec.plan.situation import world_of
 from railspec.plan.solving import first_step, opening, stage_after
 from railspec.plan.stage import Stage
@@ -42,11 +43,11 @@ _WORK_FOR_A_PLAN = 600_000
 def model_text(railway: Railway, scenario: Scenario, form: Format, passes: bool, budget: Budget) -> str:
     """With `passes`, a MILP keeps its optimum but may lose plans that cost more than a known one."""
     world = world_of(railway, scenario)
-    stage, reach, plan = Stage(world), windows.of_any_plan(world).earliest, None
+    stage, reach, plan = Stage(with_allowed_changes(world)), windows.of_any_plan(world).earliest, None
     passes = passes and form in ("lp", "mps")
     if passes or scenario.within:
         start = opening(world, Budget())
-        reach, plan = start.reach, start.plan
+        stage, reach, plan = Stage(start.world), start.reach, start.plan
         if scenario.within and (first := first_step(start, AUTO, budget, lambda *_: None)).best:
             stage, reach, plan = stage_after(start, first)
     graph = _reduced(stage, reach, plan) if passes else None
@@ -56,10 +57,7 @@ def model_text(railway: Railway, scenario: Scenario, form: Format, passes: bool,
 def _as_written(stage: Stage, narrow_windows: bool) -> Graph:
     """Every pair that can conflict within the limits on lateness."""
     nearby = stage.grounded(windows.of_any_plan(stage.world).earliest, None)
-    arcs, latest = nearby.graph.arcs, nearby.graph.events.latest.copy()
-    bounds = (arcs.head == 0) & (arcs.guards == 0).all(axis=1)
-    np.minimum.at(latest, arcs.tail[bounds], -arcs.gap[bounds])
-    graph = stage.grounded(latest[nearby.node].astype(np.float64), None).graph
+    graph = stage.grounded(nearby.stated_latest(), None).graph
     graph = replace(
         graph,
         events=replace(
@@ -73,7 +71,7 @@ def _as_written(stage: Stage, narrow_windows: bool) -> Graph:
     return graph
 
 
-def _reduced(stage: Stage, reach: Floats, plan: Findings | None) -> Graph | None:
+def _reduced(stage: Stage, reach: Floats, plan: Judged | None) -> Graph | None:
     """None if the passes find that no plan exists: the rows as written then show why."""
     with suppress(Infeasible):
         nearby, cutoff = stage.grounded(reach, plan), None

@@ -15,8 +15,8 @@ from railspec.graph.arrays import Floats
 from railspec.graph.passes import reduce
 from railspec.graph.reduction import Infeasible, Reduction
 from railspec.graph.solution import Solution
-from railspec.lower.check.checker import Findings
 from railspec.lower.ground.grounding import Grounded
+from railspec.plan.judging import Judged
 from railspec.plan.reach import reach_around
 from railspec.plan.stage import Stage
 from railspec.plan.tidying import tidied
@@ -38,7 +38,7 @@ class Minimiser:
     stage: Stage
     solver: str
     reach: Floats
-    best: Findings | None
+    best: Judged | None
     watcher: Watcher
     bound: float = -math.inf
     proved: bool = False

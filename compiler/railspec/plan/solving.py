@@ -12,14 +12,16 @@ from railspec.backends.choosing import AUTO, SEARCH, check_solver_name
 from railspec.backends.engine import Budget, OutOfTime
 from railspec.backends.milp.engine import warm_up
 from railspec.graph.arrays import Floats
-from railspec.lower.check.checker import Findings, examine
 from railspec.lower.check.violations import violations
 from railspec.lower.spec import Scenario
 from railspec.lower.types import Type
 from railspec.lower.world import windows
+from railspec.lower.world.changed import with_no_change
 from railspec.lower.world.plans import as_timetable
 from railspec.lower.world.world import World
+from railspec.plan.allowing import CHANGES_LEFT_OUT, with_allowed_changes
 from railspec.plan.baseline import nothing_done
+from railspec.plan.judging import Judged, judged
 from railspec.plan.minimising import Minimiser, Watcher
 from railspec.plan.reach import reach_around
 from railspec.plan.situation import world_of
@@ -40,22 +42,24 @@ class Opening:
 
     world: World
     reach: Floats
-    baseline: Findings | None
+    baseline: Judged | None
     checking_seconds: float = 0.0
 
     @property
-    def plan(self) -> Findings | None:
+    def plan(self) -> Judged | None:
         return self.baseline if self.baseline and not self.baseline.broken else None
 
 
-def opening(world: World, budget: Budget) -> Opening:
+def opening(plain: World, budget: Budget) -> Opening:
+    """The run with nothing done makes no change, whatever the scenario allows."""
+    world = with_allowed_changes(plain)
     try:
-        run = nothing_done(world, replace(budget, deadline=budget.deadline + _GRACE).checkpoint)
+        run = nothing_done(plain, replace(budget, deadline=budget.deadline + _GRACE).checkpoint)
     except OutOfTime:
         return Opening(world, windows.of_any_plan(world).earliest, None)
     began = time.monotonic()
-    baseline = None if run.plan is None else examine(world, run.plan)
-    return Opening(world, run.reach, baseline, time.monotonic() - began)
+    baseline = None if run.plan is None else judged(world, with_no_change(run.plan, world))
+    return Opening(world, run.reach[world.tables[Type.EVENT]["base"]], baseline, time.monotonic() - began)
 
 
 def solve(railway: Railway, scenario: Scenario, solver: str, budget: Budget, watcher: Watcher) -> Result:
@@ -64,13 +68,17 @@ def solve(railway: Railway, scenario: Scenario, solver: str, budget: Budget, wat
     check_solver_name(solver)
     if solver not in (AUTO, SEARCH):
         warm_up(solver)
-    start = opening(world_of(railway, scenario), budget)
+    plain = world_of(railway, scenario)
+    start = opening(plain, budget)
     stages = minimised_in_turn(start, solver, budget, watcher)
     # `minimize b within 5min of a` is about b, and `minimize a then b` about a.
     main, best = stages[-1] if scenario.within else stages[0], stages[-1].best
     status: Status = "infeasible" if stages[-1].proved else "unknown"
     if best is not None:
         status = "optimal" if all(stage.proved for stage in stages) else "feasible"
+    bound, notes = min(main.bound, best.objectives[0] if best else math.inf), railway.spec.diagnostics
+    if start.world.allowed is not None and not start.world.allowed.complete:
+        status, bound, notes = "feasible" if best else "unknown", -math.inf, (*notes, CHANGES_LEFT_OUT)
     objective, engine = (
         scenario.objectives[0],
         next((each.engine for each in (main, *stages) if each.engine), None),
@@ -79,9 +87,7 @@ def solve(railway: Railway, scenario: Scenario, solver: str, budget: Budget, wat
     return Result(
         status=status,
         objective=best.objectives[0] if best else None,
-        bound=min(main.bound, best.objectives[0] if best else math.inf)
-        if math.isfinite(main.bound)
-        else None,
+        bound=bound if math.isfinite(bound) else None,
         baseline=start.plan.objectives[0] if start.plan else None,
         objective_text=objective.span.text,
         objective_in_seconds=objective.type is Type.DURATION,
@@ -90,16 +96,14 @@ def solve(railway: Railway, scenario: Scenario, solver: str, budget: Budget, wat
         incidents=scenario.incidents,
         network=railway.spec.network,
         timetable=railway.spec.timetable,
-        planned=as_timetable(start.world, windows.as_planned(start.world))
-        if scenario.cuts
-        else start.world.timetable,
-        plan=as_timetable(start.world, best.evaluator.windows) if best else None,
+        planned=as_timetable(plain, windows.as_planned(plain)) if scenario.cuts else plain.timetable,
+        plan=best.timetable if best else None,
         engine=engine.name if engine else "none",
         engine_reason=engine.reason if engine else "it stopped before an engine could start",
         seconds=time.monotonic() - began,
         baseline_breaks=tuple(dict.fromkeys(each.requirement.rule.name for each in broken)),
-        violations=violations(best) if best else (),
-        diagnostics=railway.spec.diagnostics,
+        violations=violations(best.findings) if best else (),
+        diagnostics=notes,
         interrupted=budget.stop.is_set(),
     )
 
@@ -138,7 +142,7 @@ def first_step(start: Opening, solver: str, budget: Budget, watcher: Watcher) ->
     return _minimised(Minimiser(stage, solver, start.reach, plan, watcher), start, budget, tidy=True)
 
 
-def stage_after(start: Opening, first: Minimiser) -> tuple[Stage, Floats, Findings | None]:
+def stage_after(start: Opening, first: Minimiser) -> tuple[Stage, Floats, Judged | None]:
     """The stage that the first step leaves, with its reach and its starting plan."""
     assert first.best is not None and start.world.scenario.within is not None
     plan = first.best.evaluator.windows

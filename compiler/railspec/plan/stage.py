@@ -9,10 +9,10 @@ import numpy as np
 
 from railspec.graph.arrays import Floats
 from railspec.graph.ranking import held_at
-from railspec.lower.check.checker import Findings, examine
 from railspec.lower.ground.grounding import Grounded, ground
 from railspec.lower.world.windows import Windows
 from railspec.lower.world.world import World
+from railspec.plan.judging import Judged, judged
 
 _ROUNDING = 1e-6
 
@@ -25,12 +25,12 @@ class Stage:
     settled: tuple[float, ...] = ()
     latest: Floats | None = None
 
-    def cost(self, findings: Findings) -> float:
+    def cost(self, findings: Judged) -> float:
         return findings.objectives[len(self.settled)]
 
-    def checked(self, plan: Windows) -> Findings | None:
+    def checked(self, plan: Windows) -> Judged | None:
         """What the checker finds, if the plan keeps every rule and all that is settled."""
-        findings = examine(self.world, plan)
+        findings = judged(self.world, plan)
         keeps_settled = all(
             a <= b + _ROUNDING for a, b in zip(findings.objectives, self.settled, strict=False)
         )
@@ -38,7 +38,7 @@ class Stage:
         return findings if not findings.broken and keeps_settled and in_time else None
 
     def grounded(
-        self, reach: Floats | None, start: Findings | None, checkpoint: Callable[[], None] = lambda: None
+        self, reach: Floats | None, start: Judged | None, checkpoint: Callable[[], None] = lambda: None
     ) -> Grounded:
         """Its graph has this stage's objective first."""
         if self.latest is not None:

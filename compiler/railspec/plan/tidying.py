@@ -34,7 +34,7 @@ def tidied(graph: Graph, solution: Solution, engine: Engine, budget: Budget) -> 
 
 
 def _decisions(graph: Graph) -> Bools:
-    return np.isin(graph.choices.kind, (ChoiceKind.ORDER, ChoiceKind.PLATFORM))
+    return np.isin(graph.choices.kind, (ChoiceKind.ORDER, ChoiceKind.PLATFORM, ChoiceKind.CHANGE))
 
 
 def _changes(graph: Graph, counted: Bools) -> Objective:
@@ -49,7 +49,9 @@ def _rename_platforms(graph: Graph, solution: Solution, engine: Engine, budget: 
     if not (is_platform & (solution.choices != graph.choices.planned)).any():
         return solution
     frozen = replace(graph.events, earliest=solution.times, latest=solution.times, reach=solution.times)
-    priced = np.flatnonzero(graph.objectives[0].choice_weights)
+    priced = np.flatnonzero(
+        (graph.objectives[0].choice_weights != 0) | (graph.choices.kind == ChoiceKind.CHANGE)
+    )
     changes = _changes(graph, is_platform)
     reduction = fix_literals(
         replace(graph, events=frozen, objectives=(changes,)), 2 * priced + ~solution.choices[priced]

@@ -44,6 +44,7 @@ _CHOICE_WORDS = {
     ChoiceKind.PLATFORM: "platform",
     ChoiceKind.MATCH: "same_platform",
     ChoiceKind.ALTERNATIVE: "option",
+    ChoiceKind.CHANGE: "change",
 }
 
 

@@ -22,6 +22,7 @@ from railspec.graph.reduction import Infeasible, Reduction
 
 _KEPT_FIRST = (
     ChoiceKind.CONSTANT,
+    ChoiceKind.CHANGE,
     ChoiceKind.ORDER,
     ChoiceKind.PLATFORM,
     ChoiceKind.ALTERNATIVE,

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from railspec.graph.arrays import Ints
-from railspec.graph.model import ChoiceKind, EventKind
+from railspec.graph.model import FALSE, TRUE, ChoiceKind, EventKind
 from railspec.lower import expressions as ex
 from railspec.lower.ground.draft import Draft
 from railspec.lower.ground.linear import Linear, common_denominator
@@ -102,12 +102,25 @@ class Amounts:
         return self._conditions.literals(condition, site, lean is Lean.UNDER) ^ (lean is Lean.OVER)
 
     def _choice(self, node: ex.Choose, site: Site, lean: Lean) -> Linear:
-        draft = self._draft
-        then, otherwise = self.form(node.then, site, lean), self.form(node.otherwise, site, lean)
-        if node.condition.known:
-            share = draft.certain.value(node.condition, site.frame) * 1.0
-            return then.scaled(share) + otherwise.scaled(1 - share)
         holds = self._conditions.exact_literals(node.condition, site)
+        parts = [Linear(np.zeros(len(site)))]
+        for branch, wanted in (
+            (node.then, holds == TRUE),
+            (node.otherwise, holds == FALSE),
+            (None, holds > FALSE),
+        ):
+            if wanted.any():
+                own = site.where(wanted)
+                form = (
+                    self.form(branch, own, lean)
+                    if branch
+                    else self._open_choice(node, holds[wanted], own, lean)
+                )
+                parts.append(form.gathered(np.flatnonzero(wanted), len(site)))
+        return Linear.total(parts)
+
+    def _open_choice(self, node: ex.Choose, holds: Ints, site: Site, lean: Lean) -> Linear:
+        then, otherwise = self.form(node.then, site, lean), self.form(node.otherwise, site, lean)
         if node.then.known and node.otherwise.known:
             return otherwise + Linear.of_literals(holds).scaled(then.constant - otherwise.constant)
         helper, steps, rounded_up = self._helper(node, [then, otherwise], site)

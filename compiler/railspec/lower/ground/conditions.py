@@ -65,6 +65,8 @@ class Conditions:
         node, wanted = _plain(node, wanted)
         if isinstance(node, ex.Before):
             return self._orders.literals(node, site) ^ (not wanted)
+        if isinstance(node, ex.Present):
+            return self._draft.certain.presence(node, site.frame) ^ (not wanted)
         if isinstance(node, _PLATFORM_TESTS):
             return self.platforms.literals(node, site) ^ (not wanted)
         surely, possibly = self._outlook(node, wanted, site)
@@ -145,7 +147,7 @@ def _plain(node: ex.Expression, wanted: bool) -> Goal:
 
 def _is_direct(node: ex.Expression) -> bool:
     """Whether it has a literal without a choice being made for it."""
-    return node.known or isinstance(node, ex.Before | _PLATFORM_TESTS)
+    return node.known or isinstance(node, ex.Before | ex.Present | _PLATFORM_TESTS)
 
 
 def _alternatives(node: ex.Expression, wanted: bool) -> Iterator[Goal]:

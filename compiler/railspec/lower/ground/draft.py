@@ -9,12 +9,13 @@ from numpy.typing import ArrayLike
 
 from railspec.graph.arrays import Bools, Ints, Ragged
 from railspec.graph.builder import GraphBuilder
-from railspec.graph.model import CLOCK, FALSE, FIRST, TRUE, ChoiceKind, EventKind, Origins
+from railspec.graph.model import CLOCK, FALSE, FIRST, STATEMENT, TRUE, ChoiceKind, EventKind, Origins
 from railspec.graph.solution import Solution
 from railspec.lower.expressions import Expression
 from railspec.lower.ground.linear import Linear, Terms
 from railspec.lower.ground.sites import Site
 from railspec.lower.types import Type
+from railspec.lower.world.allowed import Switches
 from railspec.lower.world.evaluator import TOLERANCE, Evaluator
 from railspec.lower.world.frames import Frame
 from railspec.lower.world.members import Column
@@ -34,10 +35,11 @@ class Draft:
         self._times = [np.zeros(1, np.int64)]
         self._choices = [np.ones(1, np.bool_)]
         events, calls = self.world.tables[Type.EVENT], self.world.tables[Type.CALL]
-        passes = ~calls["stops"][events["call"]]
-        own = ~(passes & events["departs"])
-        # The two events of a pass are one node.
-        self.node: Ints = np.cumsum(own)
+        may_stop = np.bincount(calls["base"], calls["stops"], len(calls["base"])) > 0
+        passes = ~may_stop[calls["base"][events["call"]]]
+        # The two events of a pass are one node, and a variant has the nodes of its base.
+        own = ~(passes & events["departs"]) & (events["base"] == events["self"])
+        self.node: Ints = np.cumsum(own)[events["base"]]
         kind = np.where(
             passes, EventKind.PASS, np.where(events["departs"], EventKind.DEPARTURE, EventKind.ARRIVAL)
         )
@@ -46,6 +48,19 @@ class Draft:
         times = np.stack([example.windows.earliest[own] for example in examples])
         self.add_events(certain.windows.earliest[own], certain.windows.latest[own], times, kind[own], origin)
         self._latest = np.concatenate([[0.0], certain.windows.latest[own]])
+        if self.world.allowed is not None:
+            self._add_switches(self.world.allowed.switches)
+
+    def _add_switches(self, switches: Switches) -> None:
+        """They are the first choices, so their literals mean the same in the graph."""
+        origin = np.full((len(switches.planned), 4), -1, np.int32)
+        origin[:, STATEMENT], origin[:, FIRST] = switches.statement, switches.call
+        values = np.array([example.windows.switches for example in self.examples])
+        self.add_choices(values[:, 1:], ChoiceKind.CHANGE, origin[1:])
+        clauses = Ragged.of([literals for literals, _ in switches.clauses])
+        about = np.array([max(literals, default=0) >> 1 for literals, _ in switches.clauses], np.int64)
+        need = np.array([need for _, need in switches.clauses], np.int64)
+        self.add_clauses(clauses.owners, clauses.items, Site(Frame.of(len(need)), origin[about]), need)
 
     def in_examples(self, expression: Expression, frame: Frame) -> Column:
         return np.stack([example.value(expression, frame) for example in self.examples])

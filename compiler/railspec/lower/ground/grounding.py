@@ -8,7 +8,18 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from railspec.graph.arrays import Floats, Ints
-from railspec.graph.model import FIRST, RULE, SECOND, STATEMENT, Citation, Graph, Legend, Objective
+from railspec.graph.model import (
+    CLOCK,
+    FIRST,
+    RULE,
+    SECOND,
+    STATEMENT,
+    TRUE,
+    Citation,
+    Graph,
+    Legend,
+    Objective,
+)
 from railspec.graph.solution import Solution
 from railspec.lower import expressions as ex
 from railspec.lower.ground.amounts import Lean
@@ -16,6 +27,7 @@ from railspec.lower.ground.conditions import Conditions
 from railspec.lower.ground.draft import Draft
 from railspec.lower.ground.legend import CallLabels, citation
 from railspec.lower.ground.linear import Linear
+from railspec.lower.ground.presence import with_present_folds, with_present_members
 from railspec.lower.ground.sites import Site
 from railspec.lower.spec import Requirement
 from railspec.lower.types import STATED, Type
@@ -49,7 +61,17 @@ class Grounded:
     def plan(self, solution: Solution) -> Windows:
         times, options = solution.times[self.node].astype(np.float64), self.graph.selections.options
         taken = solution.holds(options.items).reshape(len(options), -1) if len(options) else np.zeros((0, 1))
-        return Windows(times, times, (1 << taken.argmax(axis=1))[self.world.tables[Type.CALL]["stay"]])
+        selection = np.unique(self.world.tables[Type.CALL]["berth"], return_inverse=True)[1]
+        allowed = self.world.allowed
+        switches = None if allowed is None else solution.choices[: len(allowed.switches.planned)]
+        return Windows(times, times, (1 << taken.argmax(axis=1))[selection], switches)
+
+    def stated_latest(self) -> Floats:
+        """Each of the world's events' latest time by the rules that bound it outright."""
+        arcs, latest = self.graph.arcs, self.graph.events.latest.copy()
+        bounds = (arcs.head == CLOCK) & (arcs.guards == TRUE).all(axis=1)
+        np.minimum.at(latest, arcs.tail[bounds], -arcs.gap[bounds])
+        return latest[self.node].astype(np.float64)
 
 
 def ground(
@@ -87,7 +109,8 @@ class _Grounder:
         self._penalties = [Linear(np.zeros(1))]
 
     def add(self, requirement: Requirement) -> None:
-        draft, condition = self._draft, requirement.condition
+        draft = self._draft
+        requirement, condition = with_present_members(requirement, draft.world)
         # A rule about one member at a time is small, so it is always grounded whole.
         in_pairs = sum(loop.variable.type not in STATED for loop in requirement.loops) > 1
         frame = open_instances(requirement, draft.nearby if in_pairs else draft.certain)
@@ -111,6 +134,7 @@ class _Grounder:
 
     def finished(self, objectives: Sequence[ex.Expression]) -> Grounded:
         draft, world = self._draft, self._draft.world
+        objectives = [with_present_folds(each, world) for each in objectives]
         sites = [self._site(Frame.of(1), citation(each.span, "objective")) for each in objectives]
         forms = [
             self._conditions.amounts.form(*each, Lean.OVER) for each in zip(objectives, sites, strict=True)

@@ -24,9 +24,13 @@ class CallLabels(Sequence[Label]):
 
     @cached_property
     def _labels(self) -> list[Label]:
-        stations = self._world.spec.network.stations
-        trains = self._world.timetable.trains
-        return [Label(train.name, stations[call.station].name) for train in trains for call in train.calls]
+        stations, trains, calls = (
+            self._world.spec.network.stations,
+            self._world.timetable.trains,
+            self._world.tables[Type.CALL],
+        )
+        places = zip(calls["train"].tolist(), calls["station"].tolist(), strict=True)
+        return [Label(trains[train].name, stations[station].name) for train, station in places]
 
     def __len__(self) -> int:
         return self._world.count(Type.CALL)

@@ -26,7 +26,9 @@ class Orders:
         literals = np.where(surely, TRUE, FALSE)
         site = site.where(possibly & ~surely)
         left, right = (draft.certain.value(member, site.frame) for member in (node.left, node.right))
-        lower, higher, swapped = np.minimum(left, right), np.maximum(left, right), left > right
+        base = draft.world.tables[kind]["base"]
+        swapped = base[left] > base[right]
+        lower, higher = np.where(swapped, (right, left), (left, right))
 
         def create(rows: Ints) -> Ints:
             starts = [draft.world.anchors(kind)[members[rows]] for members in (lower, higher)]
@@ -42,5 +44,5 @@ class Orders:
             draft.builder.add_arcs(second, first, 0, [leads ^ 1], origin)
             return leads
 
-        literals[possibly & ~surely] = self._pairs[kind].of(lower, higher, create) ^ swapped
+        literals[possibly & ~surely] = self._pairs[kind].of(base[lower], base[higher], create) ^ swapped
         return literals

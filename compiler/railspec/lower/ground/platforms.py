@@ -19,8 +19,7 @@ class PlatformChoices:
 
     def __init__(self, draft: Draft) -> None:
         self._draft = draft
-        self._stay = draft.world.tables[Type.CALL]["stay"]
-        self._call = draft.world.tables[Type.STAY]["call"]
+        self._call, self._stay = np.unique(draft.world.tables[Type.CALL]["berth"], return_inverse=True)
         self._pairs = PairLiterals()
         self._matches = [np.zeros((3, 0), np.int64)]
         self._masks = draft.certain.windows.platforms[self._call]
@@ -51,14 +50,28 @@ class PlatformChoices:
             literals[undecided] = self._same(np.minimum(left, right), np.maximum(left, right), site)
         else:
             stays = self._stay[certain.value(node.call, site.frame)]
-            literals[undecided] = self.options[stays, _slot(certain.platforms_asked(node, site.frame))]
+            asked = certain.platforms_asked(node, site.frame) & self._masks[stays]
+            literals[undecided] = self._among(stays, asked, node, site.unguarded())
+        return literals
+
+    def _among(self, stays: Ints, masks: Ints, node: ex.Expression, site: Site) -> Ints:
+        literals, several = self.options[stays, _slot(masks & -masks)], np.bitwise_count(masks) > 1
+        if several.any():
+            site = site.where(several)
+            values = self._draft.in_examples(node, site.frame)
+            inside = literals[several] = self._draft.add_choices(values, ChoiceKind.ALTERNATIVE, site.origin)
+            row, slot = np.nonzero(self.options[stays[several]] != FALSE)
+            outside = (masks[several][row] >> slot) & 1 == 0
+            self._draft.add_either(
+                [self.options[stays[several][row], slot] ^ 1, inside[row] ^ outside], site.take(row)
+            )
         return literals
 
     def selections(self) -> Selections:
         draft, (count, width) = self._draft, self.options.shape
         options = Ragged(np.arange(count + 1, dtype=np.int64) * width, self.options.ravel())
         left, right, match = np.concatenate(self._matches, axis=1)
-        return Selections(options, draft.node[draft.world.anchors(Type.STAY)], left, right, match)
+        return Selections(options, draft.node[draft.world.anchors(Type.CALL)[self._call]], left, right, match)
 
     def _same(self, lower: Ints, higher: Ints, site: Site) -> Ints:
         literals = np.full(len(lower), TRUE, np.int64)

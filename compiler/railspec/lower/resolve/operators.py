@@ -149,6 +149,9 @@ class Operators:
             left, right = right, left
         if isinstance(left, ex.PlatformOf):
             return ex.OnPlatform(Type.TRUTH, span, left.call, right)
+        if left.type in (Type.CALL, Type.RUN, Type.STAY):
+            # Variants of one member are that member.
+            left, right = (ex.Field(each.type, each.span, each, "base") for each in (left, right))
         return ex.Same(Type.TRUTH, span, left, right)
 
     def before(self, left: ex.Expression, right: ex.Expression, span: Span) -> ex.Expression:

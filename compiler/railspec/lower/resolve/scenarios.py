@@ -8,6 +8,7 @@ from dataclasses import replace
 from typing import TypeVar
 
 from railspec.lower import expressions as ex
+from railspec.lower.resolve.allowances import allowances
 from railspec.lower.resolve.constants import seconds
 from railspec.lower.resolve.disruptions import Disruptions
 from railspec.lower.resolve.failure import Reported, every, those_resolved
@@ -25,8 +26,13 @@ def scenario(
 ) -> Scenario:
     disruptions = Disruptions(typer, words)
     those_resolved(disruptions.add, [each for each in node.body if isinstance(each, syntax.Disruption)])
+    allowed = those_resolved(
+        lambda each: allowances(each, typer, words),
+        [each for each in node.body if isinstance(each, syntax.Allow)],
+    )
     result = replace(
         default,
+        allowances=tuple(each for own in allowed for each in own),
         name=node.name.text,
         now=min((incident.start for incident in disruptions.incidents), default=None),
         rules=rules,

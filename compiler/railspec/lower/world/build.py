@@ -19,15 +19,20 @@ from railspec.railway import cuts
 from railspec.railway.timetable import Timetable
 
 
-def build_world(spec: Spec, scenario: Scenario, trust: Trust | None = None) -> World:
-    """Nothing in it has happened yet: see `World.begin_at`."""
-    timetable, identity = _after_cuts(spec.timetable, scenario)
+def build_world(
+    spec: Spec, scenario: Scenario, trust: Trust | None = None, changed: tuple[Timetable, Ints] | None = None
+) -> World:
+    """Nothing in it has happened yet: see `World.begin_at`.
+
+    `changed` replaces what the cuts leave: its trains, and where their calls stand in the whole timetable.
+    """
+    timetable, identity = changed or _after_cuts(spec.timetable, scenario)
     world = _world(spec, scenario, timetable, identity)
     world.trust = trust or Trust()
     if scenario.cuts:
         _replace_unusable_platforms(world)
     uncut = world
-    if scenario.cuts and world.rules.transfers:
+    if (scenario.cuts or changed) and world.rules.transfers:
         uncut = _world(spec, scenario, spec.timetable, np.arange(_first_calls(spec.timetable)[-1]))
     _add_statements(world, uncut)
     return world
@@ -72,6 +77,9 @@ def _world(spec: Spec, scenario: Scenario, timetable: Timetable, identity: Ints)
     tables[Type.CALL]["planned platform"] = platforms.names_in(
         timetable, tables[Type.CALL], tables[Type.STAY]
     )
+    calls = tables[Type.CALL]
+    calls["usable platforms"] = platforms.usable(calls["station"], calls["direction"][calls["berth"]])
+    calls["possible platforms"] = calls["usable platforms"].copy()
     world = World(spec, scenario, timetable, spec.rules + scenario.rules, platforms, tables)
     world.begin_at(0, tables[Type.EVENT]["planned"])
     return world

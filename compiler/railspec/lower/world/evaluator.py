@@ -13,8 +13,10 @@ from functools import partial, reduce
 import numpy as np
 
 from railspec.graph.arrays import Bools, Floats, Ints
+from railspec.graph.model import FALSE, TRUE
 from railspec.lower import expressions as ex
 from railspec.lower.types import AMOUNTS, Type
+from railspec.lower.world.allowed import holds
 from railspec.lower.world.frames import Bounds, Frame
 from railspec.lower.world.joins import joined
 from railspec.lower.world.members import Column
@@ -206,6 +208,11 @@ class Evaluator:
                 return _certain(np.asarray(bool(node.value)))
             case ex.Field():
                 return _certain(self._field(node, self._thing(node.owner, frame)).astype(np.bool_))
+            case ex.Present():
+                literals, switches = self.presence(node, frame), self.windows.switches
+                if switches is None:
+                    return Bounds(literals == TRUE, literals != FALSE)
+                return _certain(holds(switches, literals))
             case ex.Exists():
                 return _certain(self._thing(node.member, frame) >= 0)
             case ex.LimitValue() | ex.LimitGiven():
@@ -221,20 +228,24 @@ class Evaluator:
         if frame.assumed:
             return Bounds(surely, possibly)
         left, right = self.value(node.left, frame), self.value(node.right, frame)
-        possibly &= left != right
+        base = self.world.tables[node.left.type]["base"]
+        possibly &= base[left] != base[right]
         tied = np.flatnonzero(possibly & (first.low == second.high) & (first.high == second.low))
         if self.ties is not None and len(tied):
             answer = self.ties(node.left.type, left[tied], right[tied], frame.instance[tied])
             surely[tied], possibly[tied] = answer
         return Bounds(surely, possibly)
 
+    def presence(self, node: ex.Present, frame: Frame) -> Ints:
+        return self.world.tables[node.member.type]["presence"][self.value(node.member, frame), node.axis]
+
     def platforms_asked(self, node: ex.OnPlatform | ex.OnUsablePlatform, frame: Frame) -> Ints:
         """The mask of platforms on which the test is true."""
         world, call = self.world, self.value(node.call, frame)
-        calls, stays = world.tables[Type.CALL], world.tables[Type.STAY]
+        calls = world.tables[Type.CALL]
         if isinstance(node, ex.OnPlatform):
             return world.platforms.mask(calls["station"][call], self.value(node.platform, frame))
-        return world.platforms.usable(calls["station"][call], stays["direction"][calls["stay"][call]])
+        return calls["usable platforms"][call]
 
     def _platform_test(
         self, node: ex.OnPlatform | ex.OnUsablePlatform | ex.SamePlatform, frame: Frame

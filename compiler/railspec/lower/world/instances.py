@@ -121,7 +121,7 @@ def _not_waived(requirement: Requirement, frame: Frame, world: World) -> Frame:
 
 
 def _loosened(requirement: Requirement, frame: Frame, world: World) -> Frame:
-    loosenings = world.trust.loosenings.get(requirement)
+    loosenings = world.trust.loosenings.get(requirement.written or requirement)
     if not loosenings:
         return frame
     keys, loosened = instance_keys(frame, world), {}

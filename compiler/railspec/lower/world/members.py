@@ -18,9 +18,10 @@ Table = Mapping[str, Column]
 
 
 def member_tables(network: Network, timetable: Timetable, identity: Ints) -> dict[Type, dict[str, Column]]:
-    """Besides the fields that rules see, each table has the columns `identity` and `unit`.
+    """Besides the fields that rules see, each table has the columns `identity`, `unit` and `base`.
 
     `identity` numbers the calls in a way that a scenario's cuts do not change.
+    `base` is the member's own position, and for a stay that of its first call: see `variants`.
     """
     trains = _trains(timetable)
     calls = _calls(network, timetable, trains, identity)
@@ -36,6 +37,9 @@ def member_tables(network: Network, timetable: Timetable, identity: Ints) -> dic
         "direction": calls["direction"][first],
         "identity": identity[first],
     }
+    for table in (calls, events, runs):
+        table["base"] = np.arange(len(table["identity"]), dtype=np.int64)
+    stays["base"], calls["berth"] = stays["call"], stays["call"][calls["stay"]]
     planned = events["planned"]
     for table in (calls, stays):
         table["planned duration"] = planned[table["dep"]] - planned[table["arr"]]
@@ -75,8 +79,14 @@ def _trains(timetable: Timetable) -> dict[str, Column]:
 
 
 def _calls(network: Network, timetable: Timetable, trains: Table, identity: Ints) -> dict[str, Column]:
-    rows = [(*call[:4], call.estimated) for train in timetable.trains for call in train.calls]
-    station, arrival, departure, stops, estimated = np.array(rows, np.int64).reshape(-1, 5).T.copy()
+    rows = [
+        (*call[:4], call.estimated, train.service if call.service is None else call.service)
+        for train in timetable.trains
+        for call in train.calls
+    ]
+    station, arrival, departure, stops, estimated, leaves_as = (
+        np.array(rows, np.int64).reshape(-1, 6).T.copy()
+    )
     position = np.arange(len(rows), dtype=np.int64)
     train = np.repeat(np.arange(len(timetable.trains)), trains["last"] - trains["first"] + 1)
     first, last = position == trains["first"][train], position == trains["last"][train]
@@ -86,7 +96,8 @@ def _calls(network: Network, timetable: Timetable, trains: Table, identity: Ints
     event_starts = starts_of(np.where(first | last, 1, 2))
     return {
         "train": train,
-        "service": trains["service"][train],
+        "service": np.where(first, leaves_as, leaves_as[position - 1]),
+        "leaves as": leaves_as,
         "unit": trains["unit"][train],
         "identity": identity,
         "station": station,
@@ -119,6 +130,7 @@ def _events(calls: Table) -> dict[str, Column]:
     departs = (position == calls["dep"][call]) & ~calls["last"][call]
     return {
         **_copied(calls, call, "station", "estimated"),
+        "service": np.where(departs, calls["leaves as"][call], calls["service"][call]),
         "self": position,
         "call": call,
         "departs": departs,
@@ -134,6 +146,7 @@ def _runs(network: Network, timetable: Timetable, calls: Table) -> dict[str, Col
     tracks = [numbers[each.track or "main"] for train in timetable.trains for each in train.calls[:-1]]
     return {
         **_copied(calls, call, "identity", "dep"),
+        "service": calls["leaves as"][call],
         "arr": calls["arr"][call + 1],
         "from": calls["station"][call],
         "to": calls["station"][call + 1],

@@ -21,7 +21,17 @@ def as_timetable(world: World, plan: Windows) -> Timetable:
 
     def rewritten(call: Call, arrival: int, departure: int, mask: int) -> Call:
         platform = world.platforms.spelling(call.station, mask.bit_length() - 1)
-        return Call(call.station, arrival, departure, call.stops, platform, call.track, False, call.place)
+        return Call(
+            call.station,
+            arrival,
+            departure,
+            call.stops,
+            platform,
+            call.track,
+            False,
+            call.place,
+            call.service,
+        )
 
     trains = []
     for train in world.timetable.trains:

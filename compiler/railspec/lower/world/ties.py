@@ -6,9 +6,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from railspec.graph.arrays import Floats, Ints
+from railspec.graph.arrays import Bools, Floats, Ints
 from railspec.lower.types import Type
+from railspec.lower.world.allowed import holds
 from railspec.lower.world.frames import Bounds
+from railspec.lower.world.windows import as_planned
 from railspec.lower.world.world import World
 
 # An odd multiplier that spreads combined identities over all 64 bits.
@@ -22,9 +24,10 @@ def combined(keys: Ints, identities: Ints) -> Ints:
 
 
 def pair_keys(world: World, kind: Type, left: Ints, right: Ints) -> Ints:
-    identity = world.tables[kind]["identity"]
+    identity, base = world.tables[kind]["identity"], world.tables[kind]["base"]
+    lower, higher = np.where(base[left] < base[right], (left, right), (right, left))
     keys = np.full(len(left), kind is Type.RUN, np.int64)
-    return combined(combined(keys, identity[np.minimum(left, right)]), identity[np.maximum(left, right)])
+    return combined(combined(keys, identity[lower]), identity[higher])
 
 
 @dataclass(frozen=True)
@@ -34,14 +37,25 @@ class Ties:
     world: World
     times: Floats
     reversed_keys: Ints
+    switches: Bools | None = None
 
     @staticmethod
     def as_planned(world: World) -> Ties:
-        return Ties(world, world.tables[Type.EVENT]["planned"], world.trust.reversed_ties)
+        planned = as_planned(world)
+        return Ties(world, planned.earliest, world.trust.reversed_ties, planned.switches)
 
     def __call__(self, kind: Type, left: Ints, right: Ints, _instance: Ints) -> Bounds:
-        ends = self.times[self.world.tables[kind]["arr" if kind is Type.RUN else "dep"]]
-        leads = (ends[left] < ends[right]) | ((ends[left] == ends[right]) & (left < right))
+        table = self.world.tables[kind]
+        ends, base = self.times[table["arr" if kind is Type.RUN else "dep"]], table["base"]
+        if self.switches is not None:
+            # All variants of a pair share one order, which is that of the ones that are present.
+            present = np.flatnonzero(holds(self.switches, table["presence"]).all(axis=1))
+            variant = np.full(base.max() + 1, -1, np.int64)
+            variant[base[present]] = present
+            left, right = (
+                np.where(variant[base[each]] < 0, each, variant[base[each]]) for each in (left, right)
+            )
+        leads = (ends[left] < ends[right]) | ((ends[left] == ends[right]) & (base[left] < base[right]))
         if len(self.reversed_keys):
             leads ^= np.isin(pair_keys(self.world, kind, left, right), self.reversed_keys)
         return Bounds(leads, leads)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from railspec.graph.arrays import Floats, Ints
+from railspec.graph.arrays import Bools, Floats, Ints
 from railspec.lower.types import Type
 from railspec.lower.world.world import World
 from railspec.railway.timetable import Timetable
@@ -19,12 +19,13 @@ HORIZON = 7 * 24 * 3600
 class Windows:
     """Bounds on each event, and the mask of platforms that each call may be at.
 
-    For a plan, `earliest` and `latest` are one object.
+    For a plan, `earliest` and `latest` are one object, and `switches` says which allowed changes it makes.
     """
 
     earliest: Floats
     latest: Floats
     platforms: Ints
+    switches: Bools | None = None
 
 
 def of_timetable(world: World, plan: Timetable) -> Windows:
@@ -41,7 +42,8 @@ def of_timetable(world: World, plan: Timetable) -> Windows:
 
 def as_planned(world: World) -> Windows:
     times = world.tables[Type.EVENT]["planned"].astype(np.float64)
-    return Windows(times, times, planned_platforms(world))
+    switches = None if world.allowed is None else np.array(world.allowed.switches.planned)
+    return Windows(times, times, planned_platforms(world), switches)
 
 
 def planned_platforms(world: World) -> Ints:
@@ -50,17 +52,16 @@ def planned_platforms(world: World) -> Ints:
 
 
 def usable_platforms(world: World) -> Ints:
-    calls, stays = world.tables[Type.CALL], world.tables[Type.STAY]
-    return world.platforms.usable(calls["station"], stays["direction"][calls["stay"]])
+    return world.tables[Type.CALL]["possible platforms"]
 
 
 def after_the_past(world: World) -> Windows:
     """The past is as it happened, and anything may happen from now on."""
-    events, calls, stays = (world.tables[kind] for kind in (Type.EVENT, Type.CALL, Type.STAY))
+    events, calls = world.tables[Type.EVENT], world.tables[Type.CALL]
     past, happened = events["past"], events["happened"]
     earliest = np.where(past, happened, world.now).astype(np.float64)
     latest = np.where(past, happened, np.maximum(events["planned"], world.now) + HORIZON).astype(np.float64)
-    begun = past[stays["arr"]][calls["stay"]]
+    begun = past[calls["arr"][calls["berth"]]]
     return Windows(earliest, latest, np.where(begun, planned_platforms(world), usable_platforms(world)))
 
 
@@ -68,7 +69,7 @@ def of_any_plan(world: World) -> Windows:
     """What the rules in `core/plan.rail` leave open."""
     windows = after_the_past(world)
     earliest = np.maximum(windows.earliest, world.tables[Type.EVENT]["planned"])
-    return Windows(earliest, windows.latest, windows.platforms)
+    return Windows(earliest, world.tables[Type.EVENT].get("latest", windows.latest), windows.platforms)
 
 
 def of_any_filling(world: World) -> Windows:

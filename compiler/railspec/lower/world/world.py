@@ -12,6 +12,7 @@ from railspec.graph.arrays import Bools, Floats, Ints
 from railspec.lower.expressions import Expression, Limit
 from railspec.lower.spec import Requirement, RuleBook, Scenario, Spec
 from railspec.lower.types import ANCHORS, Type
+from railspec.lower.world.allowed import Allowed
 from railspec.lower.world.members import Column
 from railspec.lower.world.platforms import Platforms
 from railspec.railway.timetable import Timetable
@@ -51,6 +52,7 @@ class World:
 
     While `completing` a timetable, the plan is the timetable: nothing is late and `planned` limits are 0.
     `find_alone` runs each unit by itself. It is called only if a rule asks for `.alone`.
+    A world with variants has the changes that are `allowed`, and the `plain` world without them.
     """
 
     spec: Spec
@@ -65,6 +67,8 @@ class World:
     find_alone: Callable[[], Ints] | None = None
     statements: list[Span] = field(default_factory=list)
     limit_tables: dict[Limit, LimitTable] = field(default_factory=dict)
+    allowed: Allowed | None = None
+    plain: World | None = None
 
     def count(self, kind: Type) -> int:
         return len(self.tables[kind]["identity"])
