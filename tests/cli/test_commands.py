@@ -127,6 +127,7 @@ def test_compile_to_a_graph_goes_by_the_files_ending(railspec):
     ("command", "message"),
     [
         ("check nothing.rail", "there is no file nothing.rail"),
+        ("check timetable.csv", "this is a table, not a spec"),
         ("check . --plan nothing.csv", "there is no file nothing.csv"),
         ("check . --scenario ss", "no scenario ss"),
         ("check . --set late", "--set late is not a name and a value"),

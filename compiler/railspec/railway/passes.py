@@ -49,5 +49,4 @@ def _interpolate(calls: list[Call], start: int, end: int, network: Network) -> N
     duration = calls[end].arrival - leaves
     for index, distance in enumerate(distances[:-1], start + 1):
         time = leaves + round(duration * distance / distances[-1])
-        station, _, _, stops, platform, track, _, place = calls[index]
-        calls[index] = Call(station, time, time, stops, platform, track, True, place)
+        calls[index] = calls[index]._replace(arrival=time, departure=time, estimated=True)
