@@ -55,21 +55,45 @@ def _not(condition: ex.Expression) -> ex.Expression:
 
 
 def _presences(
-    loops: Sequence[ex.Loop], only_if: Sequence[ex.Expression], world: World
+    loops: Sequence[ex.Loop], only_if: Sequence[ex.Expression], world: World, bases_only: bool = False
 ) -> list[ex.Expression]:
     conditions = [*only_if, *(each for loop in loops for each in loop.where)]
-    named = [(each.member, (RUNS,)) for each in conditions if isinstance(each, ex.Exists)]
+    named = [(each.member, True) for each in conditions if isinstance(each, ex.Exists)]
     found: list[ex.Expression] = []
-    for member, axes in [*((loop.variable, None) for loop in loops), *named]:
+    for member, only_runs in [*((loop.variable, bases_only) for loop in loops), *named]:
         if (presence := world.tables[member.type].get("presence")) is not None:
-            varying = [axis for axis in axes or range(presence.shape[1]) if (presence[:, axis] != TRUE).any()]
+            axes = [RUNS] if only_runs else range(presence.shape[1])
+            varying = [axis for axis in axes if (presence[:, axis] != TRUE).any()]
             found += [ex.Present(Type.TRUTH, member.span, member, axis) for axis in varying]
     return found
 
 
+def _is_alike_in_all_variants(node: ex.Fold) -> bool:
+    """As `delay` is. It can then range over the bases, which gives a far tighter model."""
+    return all(loop.variable.type in (Type.CALL, Type.RUN, Type.EVENT) for loop in node.loops) and not any(
+        isinstance(part, ex.LimitValue | ex.LimitGiven)
+        or (isinstance(part, ex.Field) and part.name in ("service", "stops", "track"))
+        for part in node.walk()
+    )
+
+
+def _over_bases(loop: ex.Loop) -> ex.Loop:
+    member = loop.variable
+    is_base = ex.Same(Type.TRUTH, member.span, ex.Field(member.type, member.span, member, "base"), member)
+    return replace(loop, where=(is_base, *loop.where))
+
+
 def _fold(node: ex.Fold, world: World) -> ex.Expression:
     _require_known([], node.loops, world)
-    body, presences, span = with_present_folds(node.body, world), _presences(node.loops, (), world), node.span
+    has_variants = any(
+        world.count(each.variable.type) > world.plain.count(each.variable.type)
+        for each in node.loops
+        if world.plain
+    )
+    if bases_only := has_variants and _is_alike_in_all_variants(node):
+        node = replace(node, loops=tuple(map(_over_bases, node.loops)))
+    body, span = with_present_folds(node.body, world), node.span
+    presences = _presences(node.loops, (), world, bases_only)
     if not presences:
         return node if body is node.body else replace(node, body=body)
     present = presences[0] if len(presences) == 1 else ex.And(Type.TRUTH, span, tuple(presences))
@@ -89,7 +113,7 @@ def _fold(node: ex.Fold, world: World) -> ex.Expression:
 
 def _require_known(expressions: Iterable[ex.Expression], loops: Sequence[ex.Loop], world: World) -> None:
     for expression in (*expressions, *(each for loop in loops for each in loop.where)):
-        if not with_present_folds(expression, world).known:
+        if with_present_folds(expression, world) is not expression:
             _refuse(expression, "move the condition into the requirement, as `require condition => …`")
 
 
