@@ -8,9 +8,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from railspec.graph.arrays import Floats, Ints
-from railspec.graph.model import CLOCK, ChoiceKind
+from railspec.graph.model import CLOCK, TRUE, ChoiceKind
+from railspec.graph.solution import Solution
 from railspec.graph.tables import some_arcs
 from railspec.lower import expressions as ex
+from railspec.lower.check.checker import examine
 from railspec.lower.ground.grounding import Grounded, ground
 from railspec.lower.spec import Requirement
 from railspec.lower.types import Type
@@ -32,8 +34,8 @@ class Baseline:
 def nothing_done(world: World, checkpoint: Callable[[], None] = lambda: None) -> Baseline:
     reach = reach_around(world, windows.of_any_plan(world).earliest)
     while True:
-        grounded = ground(world, reach, objectives=(), checkpoint=checkpoint)
-        solution = run_with_nothing_done(grounded.graph).solution
+        grounded = ground(world, reach, objectives=(), checkpoint=checkpoint, keep_platforms=True)
+        solution = _run(grounded)
         if solution is None:
             return Baseline(None, reach)
         plan = grounded.plan(solution)
@@ -41,6 +43,20 @@ def nothing_done(world: World, checkpoint: Callable[[], None] = lambda: None) ->
         reach = np.maximum(reach, reach_around(world, plan.earliest))
         if within:
             return Baseline(plan, reach)
+
+
+def _run(grounded: Grounded) -> Solution | None:
+    """An order that matters only at times, as under `single … during`, holds no train back at other times."""
+    graph, arcs = grounded.graph, grounded.graph.arcs
+    # An order's own two arcs tie it to the times. A rule that always reads the order adds more.
+    choice = arcs.guards.max(axis=1, initial=TRUE) >> 1
+    by_order = ((arcs.guards != TRUE).sum(axis=1) == 1) & (graph.choices.kind[choice] == ChoiceKind.ORDER)
+    occasional = by_order & (np.bincount(choice[by_order], minlength=len(graph.choices))[choice] == 2)
+    if occasional.any():
+        loose = run_with_nothing_done(replace(graph, arcs=some_arcs(arcs, np.flatnonzero(~occasional))))
+        if loose.solution is not None and not examine(grounded.world, grounded.plan(loose.solution)).broken:
+            return loose.solution
+    return run_with_nothing_done(graph).solution
 
 
 def times_alone(world: World) -> Ints:

@@ -83,13 +83,17 @@ def ground(
     one_unit: bool = False,
     since: Floats | None = None,
     checkpoint: Callable[[], None] = lambda: None,
+    keep_platforms: bool = False,
 ) -> Grounded:
     """Leaves out the pairs that cannot break a rule while each event lies from `since` to its `reach`.
 
     `start` evaluates on a plan to carry into the graph. With `one_unit`, no instance mixes units.
     `checkpoint` is called between rules, and may raise to give up.
+    With `keep_platforms`, each stay has only its planned one, so stays on different platforms get no order.
     """
     possible = windows.of_any_filling(world) if world.completing else windows.of_any_plan(world)
+    if keep_platforms:
+        possible = replace(possible, platforms=windows.planned_platforms(world))
     within = possible.latest if reach is None else np.clip(reach, possible.earliest, possible.latest)
     certain = Evaluator(world, possible, None, one_unit)
     planned = Evaluator(world, windows.as_planned(world), Ties.as_planned(world), one_unit)
