@@ -9,7 +9,6 @@ from railspec.lower.check.checker import examine
 from railspec.lower.check.violations import violations
 from railspec.lower.spec import Scenario
 from railspec.lower.world import windows
-from railspec.plan.changes import world_of_plan
 from railspec.plan.situation import world_of
 from railspec.plan.timetabling import Railway
 from railspec.railway.results import Verdict
@@ -38,6 +37,8 @@ def check(railway: Railway, scenario: Scenario | None, plan_path: Path | None) -
     if plan_path is not None:
         path = plan_path / PLAN_FILE if plan_path.is_dir() else plan_path
         if world.scenario.allowances:
+            from railspec.plan.changes import world_of_plan
+
             world = world_of_plan(world, path)
         table = read_plan(path, world.timetable, spec.network, diagnostics)
         diagnostics.raise_errors()

@@ -237,7 +237,9 @@ class Evaluator:
         return Bounds(surely, possibly)
 
     def presence(self, node: ex.Present, frame: Frame) -> Ints:
-        return self.world.tables[node.member.type]["presence"][self.value(node.member, frame), node.axis]
+        return _looked_up(
+            self.world.tables[node.member.type]["presence"][:, node.axis], self.value(node.member, frame)
+        )
 
     def platforms_asked(self, node: ex.OnPlatform | ex.OnUsablePlatform, frame: Frame) -> Ints:
         """The mask of platforms on which the test is true."""

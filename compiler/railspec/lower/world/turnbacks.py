@@ -29,7 +29,7 @@ def possible_links(
     stays, call_of = world.tables[Type.STAY], world.tables[Type.EVENT]["call"]
     pools: defaultdict[int, list[int]] = defaultdict(list)
     for stay in sorted(
-        np.flatnonzero(swappable >= 0),
+        np.flatnonzero(swappable >= 0).tolist(),
         key=lambda each: world.tables[Type.EVENT]["planned"][stays["arr"][each]],
     ):
         pools[stays["station"][stay]].append(stay)
