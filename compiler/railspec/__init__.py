@@ -1,7 +1,7 @@
 """Railway operating rules as text, compiled to MILPs and solved."""
 
 from railspec.api import Progress, Spec, check, compile, load, solve
-from railspec.backends.engine import SolverError
+from railspec.backends.errors import SolverError
 from railspec.railway.results import Result, Verdict, Violation
 from railspec_dsl.diagnostics import Diagnostic, InputError
 

@@ -8,11 +8,8 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 
+from railspec.backends.errors import SolverError as SolverError
 from railspec.graph.solution import Solution
-
-
-class SolverError(Exception):
-    """A solver is missing, or failed. The message is fit to show to a user."""
 
 
 class OutOfTime(Exception):

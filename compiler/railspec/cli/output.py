@@ -15,7 +15,7 @@ from typing import Any
 
 import typer
 
-from railspec.backends.engine import SolverError
+from railspec.backends.errors import SolverError
 from railspec.report.as_json import diagnostic_json
 from railspec.report.wording import counted
 from railspec_dsl.diagnostics import Diagnostic, InputError

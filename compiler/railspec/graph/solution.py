@@ -19,7 +19,8 @@ class Solution:
         return np.asarray(self.choices[literals >> 1] != (literals & 1).astype(np.bool_))
 
     def cost(self, objective: Objective) -> float:
-        weighted = objective.event_weights @ self.times + objective.choice_weights @ self.choices
+        # Not `@`: BLAS would wake its threads, which takes far longer than the sum on a busy machine.
+        weighted = (objective.event_weights * self.times).sum() + objective.choice_weights[self.choices].sum()
         return round(objective.constant + float(weighted), 6)
 
     def within_reach(self, graph: Graph) -> bool:

@@ -156,5 +156,9 @@ def _minimised(minimiser: Minimiser, start: Opening, budget: Budget, tidy: bool)
     minimiser.run(replace(budget, deadline=budget.deadline - reserve))
     if tidy:
         # After Ctrl-C the plan is still worth a moment's tidying.
-        minimiser.tidy(Budget(time.monotonic() + 0.3) if budget.stop.is_set() else budget)
+        minimiser.tidy(
+            Budget(time.monotonic() + 0.3)
+            if budget.stop.is_set()
+            else replace(budget, deadline=budget.deadline - reserve / 4)
+        )
     return minimiser

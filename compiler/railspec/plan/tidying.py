@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import time
 from collections.abc import Callable
 from dataclasses import replace
 
@@ -27,9 +28,13 @@ def tidied(graph: Graph, solution: Solution, engine: Engine, budget: Budget) -> 
     """No step raises the objective. Where none finds anything, the solution itself is returned."""
     graph = replace(graph, objectives=graph.objectives[:1])
     steps: tuple[Step, ...] = (_rename_platforms, _take_back_changes, _release_trains)
+    longest = 0.0
     for step in steps:
-        if not budget.spent:
+        # Setting a step up cannot be interrupted, and takes about as long as the one before.
+        if (left := budget.seconds_left) > longest:
+            began = time.monotonic()
             solution = step(graph, solution, engine, budget)
+            longest = max(longest, min(time.monotonic() - began, left))
     return solution
 
 
