@@ -65,7 +65,9 @@ class StatementBuilder(ExpressionBuilder):
         return syntax.Tracks(phrase.span, phrase.get(LITERAL), *phrase.all("NAME"))
 
     def table(self, phrase: Phrase) -> syntax.TableFrom:
-        return syntax.TableFrom(phrase.span, phrase.get("WORD"), phrase.get("STRING"), phrase.all("table_option"))
+        return syntax.TableFrom(
+            phrase.span, phrase.get("WORD"), phrase.get("STRING"), phrase.all("table_option")
+        )
 
     def table_option(self, phrase: Phrase) -> syntax.TableOption:
         return syntax.TableOption(phrase.span, phrase.get(LITERAL), phrase.parts[-1].value)

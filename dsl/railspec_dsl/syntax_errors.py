@@ -11,6 +11,7 @@ from railspec_dsl.statement_kinds import listed
 from railspec_dsl.stuck import Explanation, Stuck
 
 EXAMPLES = {
+    "allow": "allow swaps at Daiba",
     "block": "block Aoba -> Benten during 07:00..07:30",
     "calls": "calls Aoba, Benten, Daiba",
     "cancel": "cancel L101, L103",
@@ -139,7 +140,7 @@ def _hint(stuck: Stuck) -> str:
         return "write it like `headway departure >= 90s at Daiba`"
     if read[:2] == ["allow", "cancel"]:
         return "write it like `allow cancel for local cost 10min`"
-    if read[:1] == ["allow"]:
+    if read[:1] == ["allow"] and "swaps" not in read:
         return "write " + listed([f"`allow {each}`" for each in _ALLOWED])
     if read[:3] == ["WORD", "from", "STRING"] and stuck.tokens[0].spells("demand"):
         return 'write it like `demand from "od.csv" during 07:00..09:00 share 20% rows are origins`'

@@ -5,6 +5,8 @@ import re
 import shutil
 import subprocess
 import sys
+import zipfile
+from itertools import pairwise
 from pathlib import Path
 
 TESTS = Path(__file__).resolve().parents[1]
@@ -12,6 +14,9 @@ CASES = TESTS / "cases"
 FEEDS = TESTS.parents[1] / "shared" / "data" / "gtfs"
 
 DAY = CASES / "day-1"
+# Where routes part or end beside another: MacArthur, 19th and 12th St., West Oakland, Lake Merritt, Coliseum,
+# Bay Fair, Balboa Park, San Bruno, the airport and Pittsburg.
+BART_INTERCHANGES = ("MA", "19", "12", "OW", "LM", "CL", "BF", "BP", "SB", "SO", "WP")
 FURTHER_DELAYS = ("12min", "10min", "8min", "6min")
 
 
@@ -64,14 +69,60 @@ def bart_blocked(folder):
     return _blocked(folder, FEEDS / "bart-2018" / "bart.zip", "2018-06-12", block)
 
 
+def bart_with_passengers(folder):
+    """BART's weekday with its origin-destination matrix over the morning peak, and one train 10 minutes late.
+
+    The matrix is a whole day's and has no hours: a fifth of it in these two is an assumption.
+    """
+    feed, matrix = FEEDS / "bart-2018" / "bart.zip", FEEDS.parent / "demand" / "bart-2018-od" / "weekday.csv"
+    if not matrix.exists():
+        raise Unavailable("the matrix ../shared/data/demand/bart-2018-od/weekday.csv is absent")
+    _import(folder, feed, "2018-06-12")
+    shutil.copyfile(matrix, folder / "od.csv")
+    stations = _bart_stations(feed)
+    with (folder / "codes.csv").open("w", encoding="utf-8", newline="") as file:
+        csv.writer(file, lineterminator="\n").writerows([("code", "station"), *stations.items()])
+    with (folder / "timetable.csv").open(encoding="utf-8-sig", newline="") as file:
+        rows = list(csv.DictReader(file))
+    # The first train into the Transbay Tube from 07:30.
+    late = min(
+        (row["departure"], row["train"])
+        for row, following in pairwise(rows)
+        if (row["station"], following["station"]) == (stations["OW"], stations["EM"])
+        and row["departure"] >= "07:30"
+    )[1]
+    interchanges = ", ".join(f'"{stations[code]}"' for code in BART_INTERCHANGES)
+    with (folder / "line.rail").open("a", encoding="utf-8") as file:
+        file.write(
+            '\ncodes from "codes.csv"\ndemand from "od.csv" during 07:00..09:00 share 20%\n'
+            f"transfer walk >= 1min at {interchanges}\n"
+            f'\nscenario incident {{\n  delay "{late}" at "{stations["OW"]}" by 10min\n'
+            "  minimize inconvenience\n}\n"
+        )
+    return folder
+
+
+def _bart_stations(feed):
+    """The station of each of the matrix's codes, by way of the stop_id that the data's notes give it."""
+    notes = (FEEDS / "SOURCES.md").read_text(encoding="utf-8").partition("two-letter codes and the feed's")[2]
+    with zipfile.ZipFile(feed) as archive:
+        stops = csv.DictReader(archive.read("stops.txt").decode("utf-8-sig").splitlines())
+        names = {stop["stop_id"]: stop["stop_name"] for stop in stops}
+    return {code: names[stop] for code, stop in re.findall(r"\b([A-Z0-9]{2}) ([A-Z0-9]{4})[,.]", notes)}
+
+
 def _blocked(folder, feed, date, block):
+    _import(folder, feed, date)
+    with (folder / "line.rail").open("a", encoding="utf-8") as file:
+        file.write(f"\nscenario incident {{\n  block {block}\n  minimize delay\n}}\n")
+    return folder
+
+
+def _import(folder, feed, date):
     if not feed.exists():
         raise Unavailable(f"the feed ../shared/data/gtfs/{feed.relative_to(FEEDS).as_posix()} is absent")
     command = ["import", "gtfs", feed, "--date", date, "--force", "-o", folder]
     subprocess.run([sys.executable, "-m", "railspec", *command], check=True, stdout=subprocess.DEVNULL)
-    with (folder / "line.rail").open("a", encoding="utf-8") as file:
-        file.write(f"\nscenario incident {{\n  block {block}\n  minimize delay\n}}\n")
-    return folder
 
 
 def _copy_day(folder):

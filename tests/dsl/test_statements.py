@@ -24,8 +24,12 @@ TREES = {
             "Line(circular, True, 12000m, [Station(A, _, [], []) Station(B, _, [], [])])"
         ),
         "line Bay\n{\n}": "Line(Bay, False, _, [])",
-        'timetable from "t.csv"': 'TableFrom(timetable, "t.csv")',
-        r'demand from "data\new \"a\" #1\\.csv"': r'TableFrom(demand, "data\new "a" #1\.csv")',
+        'timetable from "t.csv"': 'TableFrom(timetable, "t.csv", [])',
+        r'demand from "data\new \"a\" #1\\.csv"': r'TableFrom(demand, "data\new "a" #1\.csv", [])',
+        'demand from "od.csv" during 07:00..09:00 share 20% every 5min rows are destinations': (
+            "TableFrom(demand, \"od.csv\", [TableOption('during', Interval(25200t, 32400t)) "
+            "TableOption('share', 0.2) TableOption('every', 300s) TableOption('rows', 'destinations')])"
+        ),
         "trust timetable": "TrustTimetable()",
         "pattern S { service local; calls A, B }": (
             "Pattern(S, [PatternNames('service', [local]) PatternNames('calls', [A B])])"
@@ -89,6 +93,11 @@ TREES = {
         "prefer cost <= 3min cost 600": "Prefer((cost <= 180s), 600)",
     },
     "scenario": {
+        "allow rapid -> local at S": "Allow('service', [rapid local], [At([S])], _)",
+        'allow "swaps" -> 各停': "Allow('service', [\"swaps\" 各停], [], _)",
+        "allow swaps at S": "Allow('swaps', [], [At([S])], _)",
+        "allow cancel for local cost 10min at S": "Allow('cancel', [], [ForTrains([local]) At([S])], 600s)",
+        "allow track changes": "Allow('track changes', [], [], _)",
         "now ０７：００": "Now(25200t)",
         "delay 222 at by by 12min": "Delay(222, by, 720s)",
         "block A -> B during 7:00..8:00": f"Restriction('block', A, B, False, _, {HOUR})",

@@ -69,7 +69,7 @@ MISTAKES = {
     scenario("close platform 3 at Aoba during 07:00..08:00"): "[3] Aoba has no platform 3; it has 1, 2",
     scenario("minimize delays"): "[delays] no name delays; did you mean delay?",
     scenario("maximize delay"): "[maximize delay] no statement `maximize`; write `minimize -(…)`",
-    'demand from "demand.csv"': f"[demand] `demand from` {LATER}",
+    'duties from "duties.csv"': f"[duties] `duties from` {LATER}",
     'duties from "duties.csv"': f"[duties] `duties from` {LATER}",
     "crew changeover >= 4min": f"[crew changeover] `crew changeover` {LATER}",
     "passengers wait weight = 2": f"[passengers wait weight] `passengers wait weight` {LATER}",

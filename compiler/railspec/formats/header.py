@@ -14,7 +14,7 @@ from itertools import islice
 from railspec.formats.cells import shown
 from railspec_dsl.diagnostics import Cell, Diagnostics, name_key
 
-_SEPARATORS = ",;\t|"
+SEPARATORS = ",;\t|"
 _ROWS_SEARCHED = 100
 _UNLIKE, _SIMILAR, _SLIP = range(3)
 
@@ -39,7 +39,7 @@ def find_header(text: str, columns: Sequence[Column]) -> Header | None:
     """The first of the rows that name the most columns. What stands above it is a title."""
     known = _by_heading(columns)
     best, most = None, 0
-    for separator in _SEPARATORS:
+    for separator in SEPARATORS:
         rows = csv.reader(io.StringIO(text[:100_000]), delimiter=separator, skipinitialspace=True)
         with suppress(csv.Error):
             for number, row in enumerate(islice(rows, _ROWS_SEARCHED), 1):
@@ -49,6 +49,11 @@ def find_header(text: str, columns: Sequence[Column]) -> Header | None:
                 if named == len(columns):
                     return best
     return best
+
+
+def columns_named(header: Header, columns: Sequence[Column]) -> int:
+    known = _by_heading(columns)
+    return len({known[key] for key in map(_heading_key, header.headings) if key in known})
 
 
 def place_columns(

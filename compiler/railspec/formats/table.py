@@ -17,7 +17,17 @@ from railspec.formats.header import Column, Header, find_header, place_columns
 from railspec.formats.text import read_text
 from railspec_dsl.diagnostics import Cell, Diagnostic, Diagnostics, InputError, Place
 
-__all__ = ["Column", "Table", "bulk_reading", "read_table", "table_text"]
+__all__ = [
+    "Column",
+    "Table",
+    "bulk_reading",
+    "column_letters",
+    "read_table",
+    "split_rows",
+    "table_source",
+    "table_text",
+    "trimmed",
+]
 
 Value = TypeVar("Value")
 
@@ -116,9 +126,7 @@ def read_table(
 ) -> Table | None:
     """None after reporting why there is no table. Otherwise call its `report` once the cells are read."""
     try:
-        text = read_text(path, named_at)
-        if line := _SEPARATOR_LINE.match(text):
-            text = text[line.end() :]
+        text = table_source(path, named_at)
         header = find_header(text, columns)
         if header is None:
             problem = "the table has no header row" if text.strip() else "the file is empty"
@@ -126,7 +134,7 @@ def read_table(
             hint = f"begin it with the row {names}, and put commas, semicolons or tabs between cells"
             raise InputError([Diagnostic(problem, Cell(str(path)), hint)])
         positions = place_columns(header, columns, str(path), diagnostics)
-        rows = _split(text, header, str(path))
+        rows = split_rows(text, header, str(path))
     except InputError as error:
         diagnostics.add(*error.diagnostics)
         return None
@@ -134,6 +142,12 @@ def read_table(
         return None
     _warn_of_unread_cells(rows, header, len(positions), str(path), diagnostics)
     return _table(rows, header, positions, str(path))
+
+
+def table_source(path: Path, named_at: Place | None = None) -> str:
+    """The text of a table's rows."""
+    text = read_text(path, named_at)
+    return text[line.end() :] if (line := _SEPARATOR_LINE.match(text)) else text
 
 
 def table_text(headings: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
@@ -147,7 +161,7 @@ def table_text(headings: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
     return text if text.isascii() else "\ufeff" + text
 
 
-def _split(text: str, header: Header, path: str) -> list[list[str]]:
+def split_rows(text: str, header: Header, path: str) -> list[list[str]]:
     """All rows. A stray quote would swallow the rows after it, so a cell of several lines must look meant."""
     text = text.removesuffix("\n") + "\n"
     rows, well_formed = _csv_rows(text, header.separator, strict=True)
@@ -195,9 +209,9 @@ def _table(rows: list[list[str]], header: Header, positions: Mapping[str, int], 
             overlong.append(len(body))
         numbers.append(number)
         body.append(row)
-    trimmed = cache(_trimmed)
+    trim = cache(trimmed)
     written = list(zip(*body, strict=False)) or [()] * width
-    cells = {name: list(map(trimmed, written[position])) for name, position in positions.items()}
+    cells = {name: list(map(trim, written[position])) for name, position in positions.items()}
     headings = {name: shown(header.headings[position]) for name, position in positions.items()}
     table = Table(path, numbers, cells, headings)
     for index in overlong:
@@ -216,7 +230,7 @@ def _is_filler(row: list[str], header: Header, positions: Mapping[str, int]) -> 
     return cells == [header.headings[position] for position in positions.values()]
 
 
-def _trimmed(cell: str) -> str:
+def trimmed(cell: str) -> str:
     return unprotected(cell.strip().strip("\u200b").strip())
 
 
@@ -237,6 +251,10 @@ def _column_label(header: Header, position: int) -> str:
     """A column's heading, or else its letters in a spreadsheet."""
     if position < len(header.headings) and header.headings[position]:
         return shown(header.headings[position])
+    return column_letters(position)
+
+
+def column_letters(position: int) -> str:
     letters = ""
     while position >= 0:
         letters = chr(ord("A") + position % 26) + letters

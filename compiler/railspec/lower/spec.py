@@ -8,6 +8,7 @@ from pathlib import Path
 
 from railspec.lower.expressions import Expression, Limit, Loop, Variable
 from railspec.lower.types import Type
+from railspec.railway.demand import Demand
 from railspec.railway.network import Network
 from railspec.railway.results import Incident
 from railspec.railway.timetable import Timetable
@@ -186,3 +187,4 @@ class Spec:
     platform_names: Mapping[str, int]
     diagnostics: tuple[Diagnostic, ...] = ()
     inputs: tuple[Path, ...] = ()
+    demand: Demand | None = None

@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 
+from railspec.formats.demand.reading import read_demand
 from railspec.formats.spec_files import beside, read_spec_files
 from railspec.formats.timetable_table import read_timetable, service_names, train_names
 from railspec.lower.resolve.later import LATER_HINT, not_in_this_version
@@ -19,7 +20,16 @@ from railspec.railway.patterns import pattern_service_names, pattern_trains
 from railspec.railway.services import with_services
 from railspec.railway.timetable import Train
 from railspec_dsl import syntax
-from railspec_dsl.diagnostics import Cell, Diagnostic, Diagnostics, InputError, Source, Span, name_key
+from railspec_dsl.diagnostics import (
+    Cell,
+    Diagnostic,
+    Diagnostics,
+    InputError,
+    Source,
+    Span,
+    closest,
+    name_key,
+)
 from railspec_dsl.parser import parse_expression
 
 SPEC_IN_A_FOLDER = "line.rail"
@@ -42,7 +52,8 @@ def load_spec(path: Path, overrides: Mapping[str, str]) -> Spec:
     unread = resolver.unread_words
 
     lines = [each for each in statements if isinstance(each, syntax.Line)]
-    tables = _timetables(statements, diagnostics)
+    table_statements = _tables(statements, diagnostics)
+    tables, code_tables = (_paths(table_statements[kind], diagnostics) for kind in ("timetable", "codes"))
     patterns = [each for each in statements if isinstance(each, syntax.Pattern)]
     if not lines:
         if not diagnostics.errors:
@@ -73,11 +84,16 @@ def load_spec(path: Path, overrides: Mapping[str, str]) -> Spec:
         hint = "add rows to its table" if tables else 'add `timetable from "timetable.csv"`, or a `pattern`'
         diagnostics.error("the spec has no trains", tables[0].span if tables else Cell(str(path)), hint)
 
+    demands = table_statements["demand"]
+    demand = read_demand(demands, code_tables, network, resolver.constant, diagnostics, unread)
+
     spec = resolver.spec(network, timetable, lost if trains or lost.trains else replace(lost, any_train=True))
     if diagnostics.errors:
         raise InputError(_in_order(diagnostics.errors))
     _note_passing_loops(lines, network, diagnostics)
-    return replace(spec, diagnostics=diagnostics.found, inputs=(*sources.paths, *map(beside, tables)))
+    named_tables = map(beside, (*tables, *code_tables, *(each.path for each in demands)))
+    inputs = tuple(dict.fromkeys((*sources.paths, *named_tables)))
+    return replace(spec, diagnostics=diagnostics.found, inputs=inputs, demand=demand)
 
 
 def _with_faulty_trains(lost: Lost, table: Path, read: Sequence[Train]) -> Lost:
@@ -86,16 +102,28 @@ def _with_faulty_trains(lost: Lost, table: Path, read: Sequence[Train]) -> Lost:
     return replace(lost, trains=(*lost.trains, *faulty), any_train=lost.any_train or not named)
 
 
-def _timetables(statements: Sequence[syntax.Statement], diagnostics: Diagnostics) -> list[syntax.Name]:
-    paths: dict[Path, syntax.Name] = {}
+def _tables(
+    statements: Sequence[syntax.Statement], diagnostics: Diagnostics
+) -> dict[str, list[syntax.TableFrom]]:
+    tables: dict[str, list[syntax.TableFrom]] = {"timetable": [], "demand": [], "codes": []}
     for statement in (each for each in statements if isinstance(each, syntax.TableFrom)):
-        table, path = statement.table, statement.path
+        table, kind = statement.table, name_key(statement.table.text)
         if later := not_in_this_version("table", table.text):
             diagnostics.error(later, table.span, LATER_HINT)
-        elif name_key(table.text) != "timetable":
-            hint = f"write `timetable from {path.span.text}`"
+        elif kind not in tables:
+            hint = f"write `{closest(kind, tables) or 'timetable'} from {statement.path.span.text}`"
             diagnostics.error(f"no table called {table.text}", table.span, hint)
-        elif (first := paths.setdefault(beside(path), path)) is not path:
+        else:
+            tables[kind].append(statement)
+            for option in statement.options if kind != "demand" else ():
+                diagnostics.error(f"`{option.key}` can follow only `demand from`", option.span, "remove it")
+    return tables
+
+
+def _paths(statements: Sequence[syntax.TableFrom], diagnostics: Diagnostics) -> list[syntax.Name]:
+    paths: dict[Path, syntax.Name] = {}
+    for path in (each.path for each in statements):
+        if (first := paths.setdefault(beside(path), path)) is not path:
             message = f"this table is already read, at {first.span.path}:{first.span.line}"
             diagnostics.error(message, path.span, "remove one of the two statements")
     return list(paths.values())

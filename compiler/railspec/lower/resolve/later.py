@@ -8,7 +8,7 @@ LATER_HINT = "remove it, or put `#` before each of its lines"
 
 # By what the word was looked up as. A spec may still give any of them a meaning of its own.
 _LATER = {
-    "table": ("demand", "duties", "units", "tasks", "shunting"),
+    "table": ("duties", "units", "tasks", "shunting"),
     "limit": ("crew", "passengers", "load", "boarding time", "capacity train", "capacity station"),
     "collection": ("passengers", "duties", "pieces", "units"),
     "name": (

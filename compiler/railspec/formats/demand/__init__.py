@@ -1,0 +1,1 @@
+"""Reads who wants to travel: lists of journeys, and origin-destination matrices."""
