@@ -7,9 +7,10 @@ import shutil
 from pathlib import Path
 
 import pytest
-from typer.testing import CliRunner
+from click.testing import CliRunner
 
 import railspec
+from railspec import cli
 from railspec.cli import main
 from railspec.formats.spec_files import LIBRARY
 from railspec.lower.types import COLLECTIONS, FIELDS
@@ -33,7 +34,7 @@ def run(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
 
     def printed(arguments):
-        monkeypatch.setattr(main, "STARTED", main.time.monotonic())
+        monkeypatch.setattr(cli, "STARTED", cli.time.monotonic())
         return CliRunner().invoke(main.app, shlex.split(arguments), catch_exceptions=False).stdout
 
     return printed

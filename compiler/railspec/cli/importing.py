@@ -1,16 +1,47 @@
-"""What the importers' commands share."""
+"""`railspec import`"""
 
 from __future__ import annotations
 
 import datetime
 import unicodedata
+from collections.abc import Sequence
 from pathlib import Path
+from typing import TYPE_CHECKING
 
+import click
+
+from railspec.cli import options
 from railspec.cli.output import Output, bad_input
 from railspec.formats.output import write_files
-from railspec.formats.survey.imported import Imported
 from railspec.report.as_json import diagnostic_json
 from railspec_dsl.render import printable
+
+if TYPE_CHECKING:
+    from railspec.formats.survey.imported import Imported
+
+
+@click.group("import")
+def import_() -> None:
+    """Write line.rail and timetable.csv from another format."""
+
+
+@import_.command()
+@click.argument("feed", type=options.PATH)
+@click.option(
+    "--output", "-o", "folder", type=options.PATH, metavar="DIR", required=True, help="The folder to write."
+)
+@click.option("--date", metavar="YYYY-MM-DD", help="Default: a typical weekday.")
+@click.option("--route", "routes", metavar="ROUTE", multiple=True, help="Only this route. May be repeated.")
+@click.option("--force", is_flag=True, help="Replace files that differ from the import.")
+@options.as_json
+def gtfs(
+    feed: Path, folder: Path, date: str | None, routes: Sequence[str], force: bool, as_json: bool
+) -> None:
+    """Import one day of the trains in FEED, a GTFS zip or folder."""
+    from railspec.formats.gtfs import import_gtfs
+
+    with Output(as_json) as output:
+        write_import(import_gtfs(feed, service_date(date), routes), folder, force, output)
 
 
 def service_date(text: str | None) -> datetime.date | None:

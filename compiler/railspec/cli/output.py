@@ -13,7 +13,7 @@ from pathlib import Path
 from types import TracebackType
 from typing import Any
 
-import typer
+import click
 
 from railspec.backends.errors import SolverError
 from railspec.report.as_json import diagnostic_json
@@ -66,7 +66,7 @@ class Output:
             self._fail([Diagnostic(message, None, hint)], Exit.FAULT)
         elif error is not None:
             return
-        raise typer.Exit(self.status)
+        raise click.exceptions.Exit(self.status)
 
     def diagnostics(self, diagnostics: Iterable[Diagnostic]) -> None:
         for diagnostic in diagnostics:

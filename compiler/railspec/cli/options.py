@@ -1,0 +1,35 @@
+"""The arguments and options that several commands take."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import click
+
+from railspec import api
+from railspec.cli.output import bad_input
+
+# Click would word its own errors about files; ours also say what to write.
+PATH = click.Path(path_type=Path, readable=False)
+
+spec = click.argument("spec", type=PATH)
+scenario = click.option("--scenario", metavar="NAME", help="The scenario to use.")
+overrides = click.option(
+    "--set",
+    "overrides",
+    metavar="NAME=VALUE",
+    multiple=True,
+    help="Give a `let` another value. May be repeated.",
+)
+as_json = click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
+
+
+def load(path: Path, settings: Sequence[str]) -> api.Spec:
+    values = {}
+    for setting in settings:
+        name, equals, value = setting.replace("＝", "=", 1).partition("=")
+        if not (name.strip() and equals):
+            raise bad_input(f"--set {setting} is not a name and a value", "write --set gap=2min")
+        values[name.strip()] = value
+    return api.load(path, overrides=values)

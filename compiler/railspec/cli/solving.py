@@ -1,0 +1,68 @@
+"""`railspec solve`"""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+import click
+
+from railspec import api, cli
+from railspec.cli import options
+from railspec.cli.output import Exit, Output, bad_input
+from railspec.cli.progress import ProgressLine, stop_on_interrupt
+from railspec.report.as_json import result_json
+from railspec.report.terminal import result_text
+
+
+@click.command()
+@options.spec
+@click.option(
+    "--output", "-o", "folder", type=options.PATH, metavar="DIR", help="Write plan.csv and report.html here."
+)
+@options.scenario
+@click.option(
+    "--solver", metavar="NAME", default="auto", help="auto (the default), search, highs, scipy or cvxpy:NAME."
+)
+@click.option(
+    "--time-limit",
+    metavar="SECONDS",
+    default=api.DEFAULT_TIME_LIMIT,
+    show_default=True,
+    help="Stop then with the best plan so far, as Ctrl-C does.",
+)
+@options.overrides
+@options.as_json
+def solve(
+    spec: Path,
+    folder: Path | None,
+    scenario: str | None,
+    solver: str,
+    time_limit: float,
+    overrides: Sequence[str],
+    as_json: bool,
+) -> None:
+    """Find the best new plan for a scenario."""
+    with Output(as_json) as output, stop_on_interrupt() as stop:
+        from railspec.plan.checking import timetable_warnings
+        from railspec.plan.result_files import check_result_folder, stale_plan_warnings, write_result
+
+        if not time_limit > 0:
+            raise bad_input("--time-limit must be more than 0", "write a number of seconds, such as 60")
+        loaded = options.load(spec, overrides)
+        if folder is not None:
+            check_result_folder(folder, loaded.files)
+        with ProgressLine(cli.STARTED) as progress:
+            left = time_limit - (time.monotonic() - cli.STARTED)
+            result = api.solve(
+                loaded, scenario=scenario, solver=solver, time_limit=left, progress=progress, stop=stop
+            )
+        result = replace(result, diagnostics=result.diagnostics + timetable_warnings(api.check(loaded)))
+        output.diagnostics(result.diagnostics)
+        if folder is not None:
+            output.diagnostics(stale_plan_warnings(result, folder))
+        written = [] if folder is None else write_result(result, folder, loaded.files)
+        output.result(lambda: result_text(result), lambda: result_json(result), written)
+        output.status = {"infeasible": Exit.BROKEN, "unknown": Exit.OUT_OF_TIME}.get(result.status, Exit.DONE)
