@@ -11,9 +11,9 @@ import numpy as np
 from railspec.backends.choosing import SEARCH, Engine
 from railspec.backends.engine import Budget
 from railspec.backends.search.suitability import obstacle_to_search
-from railspec.graph.arrays import Bools
+from railspec.graph.arrays import Bools, Ints
 from railspec.graph.components import Components
-from railspec.graph.model import ChoiceKind, EventKind, Graph, Objective
+from railspec.graph.model import TRUE, ChoiceKind, EventKind, Graph, Objective
 from railspec.graph.passes import fix_literals
 from railspec.graph.ranking import held_at, whole_scale
 from railspec.graph.solution import Solution
@@ -38,8 +38,27 @@ def tidied(graph: Graph, solution: Solution, engine: Engine, budget: Budget) -> 
     return solution
 
 
-def _decisions(graph: Graph) -> Bools:
-    return np.isin(graph.choices.kind, (ChoiceKind.ORDER, ChoiceKind.PLATFORM, ChoiceKind.CHANGE))
+def _decisions(graph: Graph, solution: Solution) -> Bools:
+    """The choices that a dispatcher would have to announce if they changed."""
+    decided = np.isin(graph.choices.kind, (ChoiceKind.ORDER, ChoiceKind.PLATFORM, ChoiceKind.CHANGE))
+    return decided & ~_idle_orders(graph, solution)
+
+
+def _idle_orders(graph: Graph, solution: Solution) -> Bools:
+    """Orders that nothing in force depends on, such as that of two stays on different platforms."""
+    guards, count = graph.arcs.guards, len(graph.choices)
+    is_order = graph.choices.kind[guards >> 1] == ChoiceKind.ORDER
+    in_force = (is_order | solution.holds(guards)).all(axis=1)
+    by_itself = (is_order | (guards == TRUE)).all(axis=1)
+
+    def arcs_of_each(wanted: Bools) -> Ints:
+        return np.bincount((guards[wanted] >> 1)[is_order[wanted]], minlength=count)
+
+    # Two arcs of no length say what the order is.
+    only_defined = (arcs_of_each(by_itself) <= 2) & (arcs_of_each(by_itself & (graph.arcs.gap != 0)) == 0)
+    return np.asarray(
+        only_defined & (arcs_of_each(~by_itself & in_force) == 0) & (graph.choices.kind == ChoiceKind.ORDER)
+    )
 
 
 def _changes(graph: Graph, counted: Bools) -> Objective:
@@ -70,13 +89,12 @@ def _rename_platforms(graph: Graph, solution: Solution, engine: Engine, budget: 
 
 def _take_back_changes(graph: Graph, solution: Solution, engine: Engine, budget: Budget) -> Solution:
     """Of the orders and platforms that changed, keeps only as few as the objective needs."""
-    changed = _decisions(graph) & (solution.choices != graph.choices.planned)
+    decisions = _decisions(graph, solution)
+    changed = decisions & (solution.choices != graph.choices.planned)
     if not changed.any():
         return solution
     then = _changes(graph, changed)
-    return _second_best(
-        graph, solution, _decisions(graph) & ~changed, then, int(changed.sum()), engine, budget
-    )
+    return _second_best(graph, solution, decisions & ~changed, then, int(changed.sum()), engine, budget)
 
 
 def _release_trains(graph: Graph, solution: Solution, engine: Engine, budget: Budget) -> Solution:
@@ -88,7 +106,9 @@ def _release_trains(graph: Graph, solution: Solution, engine: Engine, budget: Bu
     if (weights[arrives] > 0).all() and obstacle_to_search(graph) is None:
         return solution
     held = Objective(-float(events.earliest[timed].sum()), timed * 1.0, np.zeros(len(graph.choices)))
-    return _second_best(graph, solution, _decisions(graph), held, int(solution.cost(held)), engine, budget)
+    return _second_best(
+        graph, solution, _decisions(graph, solution), held, int(solution.cost(held)), engine, budget
+    )
 
 
 def _second_best(
