@@ -22,6 +22,7 @@ from railspec.graph.model import Graph
 from railspec.graph.passes import reduce
 from railspec.graph.passes.tighten_windows import tighten_windows
 from railspec.graph.reduction import Infeasible
+from railspec.lower.ground.grounding import Grounded
 from railspec.lower.spec import Scenario
 from railspec.lower.world import windows
 from railspec.plan.allowing import with_allowed_changes
@@ -37,7 +38,7 @@ _WRITERS = {"lp": lp_text, "mps": mps_text, "yaml": graph_yaml, "dot": graph_dot
 _ROUNDING = 1e-4
 
 # Enough for a dive and a few neighbourhoods. A better plan would narrow the windows only a little more.
-_WORK_FOR_A_PLAN = 600_000
+_WORK_FOR_A_PLAN = 1_200_000
 
 
 def model_text(railway: Railway, scenario: Scenario, form: Format, passes: bool, budget: Budget) -> str:
@@ -50,7 +51,7 @@ def model_text(railway: Railway, scenario: Scenario, form: Format, passes: bool,
         stage, reach, plan = Stage(start.world), start.reach, start.plan
         if scenario.within and (first := first_step(start, AUTO, budget, lambda *_: None)).best:
             stage, reach, plan = stage_after(start, first)
-    graph = _reduced(stage, reach, plan) if passes else None
+    graph = _reduced(stage, reach, plan, replace(budget, deadline=math.inf)) if passes else None
     return _WRITERS[form](graph or _as_written(stage, narrow_windows=form in ("lp", "mps")))
 
 
@@ -71,22 +72,28 @@ def _as_written(stage: Stage, narrow_windows: bool) -> Graph:
     return graph
 
 
-def _reduced(stage: Stage, reach: Floats, plan: Judged | None) -> Graph | None:
+def _reduced(stage: Stage, reach: Floats, plan: Judged | None, budget: Budget) -> Graph | None:
     """None if the passes find that no plan exists: the rows as written then show why."""
     with suppress(Infeasible):
-        nearby, cutoff = stage.grounded(reach, plan), None
-        if plan is not None:
-            cutoff = stage.cost(plan) + _ROUNDING
-            reduction = reduce(nearby.graph, cutoff)
-            if obstacle_to_search(reduction.graph) is None:
-                start = reduction.project(nearby.start)
-                found = solve_by_search(
-                    reduction.graph, Budget(), start, None, -math.inf, _WORK_FOR_A_PLAN
-                ).solution
-                better = stage.checked(nearby.plan(reduction.restore(found or start)))
-                cutoff = min(cutoff, stage.cost(better or plan) + _ROUNDING)
+        nearby = stage.grounded(reach, plan)
+        plan = _better_plan(stage, nearby, plan, budget)
+        cutoff = None if plan is None else stage.cost(plan) + _ROUNDING
         # Leaving pairs out only relaxes a graph, so the latest times found in it hold for the whole one.
         latest = reduce(nearby.graph, cutoff).graph.events.latest[nearby.node].astype(np.float64)
-        whole = replace(stage, latest=latest).grounded(None, None).graph
-        return reduce(whole, cutoff, implications=True).graph
+        whole = replace(stage, latest=latest).grounded(None, None)
+        return reduce(whole.graph, cutoff, implications=True).graph
     return None
+
+
+def _better_plan(stage: Stage, nearby: Grounded, plan: Judged | None, budget: Budget) -> Judged | None:
+    reduction = reduce(nearby.graph, None if plan is None else stage.cost(plan) + _ROUNDING)
+    if obstacle_to_search(reduction.graph) is not None:
+        return plan
+    start = None if plan is None else reduction.project(nearby.start)
+    outcome = solve_by_search(reduction.graph, budget, start, work_limit=_WORK_FOR_A_PLAN)
+    found = [
+        stage.checked(nearby.plan(reduction.restore(each)))
+        for each in (outcome.solution, outcome.beyond)
+        if each
+    ]
+    return min(filter(None, [plan, *found]), key=stage.cost, default=None)

@@ -43,7 +43,7 @@ def solve_by_search(
     """`bound` is one that is already known. It stops early if it meets a better solution out of reach."""
     if obstacle := obstacle_to_search(graph):
         raise SolverError(f"the search cannot solve this: {obstacle}")
-    team = _Team(Task(graph, budget), start, bound)
+    team = _Team(Task(graph, budget, work_limit), start, bound)
     watch_size = may_outgrow and start is not None and len(graph.arcs) > _LARGE
     far_better = team.best.cost / _OUTGROWN if watch_size else -math.inf
     with ThreadPoolExecutor(1) as other_core:

@@ -18,8 +18,9 @@ MOST_INTERPRETED_ARCS = 20_000
 class Runner:
     """Both forms of the kernel take the same steps, so the moment of the switch never changes a result."""
 
-    def __init__(self, arc_count: int, budget: Budget) -> None:
-        self._is_large, self._budget = arc_count > MOST_INTERPRETED_ARCS, budget
+    def __init__(self, arc_count: int, budget: Budget, work_limit: float) -> None:
+        self._is_large = arc_count > MOST_INTERPRETED_ARCS and work_limit > WORK_WORTH_LOADING
+        self._budget = budget
         self._has_asked = False
         self.compiled: Kernel | None = compiling.load() if compiling.is_loaded() else None
 

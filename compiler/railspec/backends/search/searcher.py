@@ -30,11 +30,11 @@ _ROUNDING = 1e-7
 class Task:
     """What all the searches on one graph share."""
 
-    def __init__(self, graph: Graph, budget: Budget) -> None:
+    def __init__(self, graph: Graph, budget: Budget, work_limit: float = math.inf) -> None:
         self.graph, self.budget, self.objective = graph, budget, graph.objectives[0]
         self.form = normal_form(graph)
         self.arrays = shared_arrays(self.form)
-        self.runner = Runner(len(graph.arcs), budget)
+        self.runner = Runner(len(graph.arcs), budget, work_limit)
         cheapest = self.objective.choice_weights < 0
         cheapest[0] = True
         self.floor = Solution(graph.events.earliest, cheapest).cost(self.objective)
