@@ -192,7 +192,10 @@ def checks_like_the_judge(case, folder, tries=8):
 
 
 def changes_nothing_needlessly(case, folder, solvers=("search", "highs")):
-    case = replace(case, within=None)
+    # Opposing runs have no order to keep where their headway is waived.
+    case = replace(
+        case, within=None, waivers=[each for each in case.waivers if each[0] != "opposing_headway"]
+    )
     oracle, spec, traits = Oracle(case), railspec.load(case.written_to(folder)), set()
     layout = oracle.layout
     for solver in solvers:
