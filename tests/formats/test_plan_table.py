@@ -2,7 +2,7 @@ from pathlib import Path
 
 import pytest
 
-from railspec.formats.plan_table import read_plan
+from railspec.formats.plan_table import Outline, plan_outline, read_plan
 from railspec.formats.text import read_text
 from railspec.formats.timetable_table import read_timetable, timetable_csv
 from railspec.railway.cuts import cancel, turn
@@ -70,6 +70,11 @@ def test_a_train_that_is_late_past_midnight_is_on_the_next_day(tmp_path):
         ("L1,local,Chidori,23:42:00,23:42:00,,pass,,fast\n", "", 3, "station", "passed ones too"),
         ("L2,local,Benten,23:56:00,,,stop,,\n", "", 6, "station", "planned to go on to Benten"),
         ("L1,local,Benten", "L1,rapid,Benten", 2, "service", "write local"),
+        ("L2,local,Chidori", "L2,rapid,Chidori", 6, "service", "`allow local -> rapid at Chidori`"),
+        ("local,Chidori,23:42:00,23:42:00,,pass", "rapid,Chidori,23:42,23:43,,stop", 3, "service", "allow"),
+        ("fast", "slow", 3, "track", "`allow track changes`"),
+        ("stop,L2", "stop,L4", 4, "turns_into", "`allow swaps at Daiba`"),
+        (PLANNED[PLANNED.index("L2,local") :], "", None, None, "`allow cancel`"),
         ("pass", "stop", 3, "activity", "write pass"),
         ("fast", "", 3, "track", "write fast"),
         ("stop,L2", "stop,", 4, "turns_into", "write L2"),
@@ -95,3 +100,66 @@ def test_a_plan_with_cuts_fits_the_cut_timetable_only(name):
     turned = turn(whole, whole.train_named("R107"), 3, whole.train_named("R108"), 3)
     plan = read_plan(case / "optimal.csv", cancel(turned, turned.train_named("R111")), network, Diagnostics())
     assert timetable_csv(plan, network) == read_text(case / "optimal.csv")
+
+
+CHANGING = """train,service,station,arrival,departure,platform
+R1,rapid,Aoba,,7:00,
+R1,local,Benten,7:03,7:04,
+R1,,Daiba,7:10,,
+R2,local,Daiba,,7:20,
+R2,rapid,Chidori,7:23,7:24,
+R2,,Benten,7:26,7:27,
+R2,rapid,Aoba,7:30,,
+"""
+
+
+def services_of(timetable):
+    return [" ".join(NETWORK.services[each].name for each in train.services) for train in timetable.trains]
+
+
+def test_a_service_may_change_on_the_way(tmp_path):
+    (tmp_path / "timetable.csv").write_text(CHANGING)
+    timetable = timetable_at(tmp_path / "timetable.csv", NETWORK)
+    assert services_of(timetable) == ["rapid local local local", "local rapid rapid rapid"]
+    local = NETWORK.service_named("local")
+    assert [call.service for call in timetable.trains[0].calls] == [None, local, local, local]
+    (tmp_path / "again.csv").write_text(timetable_csv(timetable, NETWORK))
+    assert services_of(timetable_at(tmp_path / "again.csv", NETWORK)) == services_of(timetable)
+
+    cut = turn(timetable, 0, 1, 1, 2)
+    assert services_of(cut) == ["rapid rapid", "rapid rapid"]
+    assert {call.service for train in cut.trains for call in train.calls} == {None}
+    assert services_of(turn(timetable, 0, 2, 1, 1))[0] == "rapid local local"
+
+
+def test_a_plan_is_compared_with_the_service_of_each_call(tmp_path):
+    changing = PLANNED.replace("L2,local,Chidori", "L2,rapid,Chidori").replace(
+        "2,local,Benten", "2,rapid,Benten"
+    )
+    (tmp_path / "changing.csv").write_text(changing)
+    (tmp_path / "plain.csv").write_text(PLANNED)
+    planned, diagnostics = timetable_at(tmp_path / "changing.csv", NETWORK), Diagnostics()
+    assert (
+        timetable_csv(read_plan(tmp_path / "changing.csv", planned, NETWORK, diagnostics), NETWORK)
+        == changing
+    )
+    assert read_plan(tmp_path / "plain.csv", planned, NETWORK, diagnostics) is None
+    assert only(diagnostics).message == "L2 is planned as rapid (also in row 7)"
+
+
+def test_an_outline_reads_what_it_can(tmp_path):
+    text = (
+        PLANNED.replace("L1,local,Chidori", "L1,express,Nowhere")
+        .replace(",slow", ",")
+        .replace("L2,l", "Ｌ2,l")
+    )
+    (tmp_path / "plan.csv").write_text(text, encoding="utf-8")
+    local = NETWORK.service_named("local")
+    assert plan_outline(tmp_path / "plan.csv", NETWORK) == {
+        "L1": Outline("L1", (1, None, 3), (local, None, local), (None, "fast", None), "L2", True),
+        "L2": Outline("Ｌ2", (3, 2, 1), (local,) * 3, ("slow", None, None), None, True),
+    }
+    (tmp_path / "bare.csv").write_text(CHANGING)
+    bare = plan_outline(tmp_path / "bare.csv", NETWORK)["R2"]
+    assert (bare.has_turns_into, bare.tracks) == (False, (None,) * 4)
+    assert plan_outline(tmp_path / "absent.csv", NETWORK) == {}

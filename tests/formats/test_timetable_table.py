@@ -115,7 +115,9 @@ def test_estimates_and_tracks_are_read_back(tmp_path):
     header, *rows = timetable_csv(timetable, FOUR_TRACKS).splitlines()
     assert (header, rows[1]) == (HEADER, "L1,local,Benten,,,,pass,,fast")
     again = train(tmp_path, *rows, network=FOUR_TRACKS)
-    assert [call[:-1] for call in again.calls] == [call[:-1] for call in timetable.trains[0].calls]
+    assert [call._replace(place=None) for call in again.calls] == [
+        call._replace(place=None) for call in timetable.trains[0].calls
+    ]
 
 
 @pytest.mark.parametrize(

@@ -5,7 +5,8 @@ What rules judge is read as it is written, however wrong, so that `check` can na
 
 from __future__ import annotations
 
-from dataclasses import replace
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
@@ -17,9 +18,60 @@ from railspec.railway.network import Network
 from railspec.railway.timetable import Call, Timetable, Train
 from railspec.railway.tracks import with_tracks
 from railspec_dsl.diagnostics import Cell, Diagnostics, closest, name_key
+from railspec_dsl.lexer import written_name
 
 _SCENARIO_HINT = "if a scenario cancels or turns trains, name the one that the plan is for with --scenario"
-_ONLY_TIMES_HINT = "a plan changes only times and platforms"
+
+
+@dataclass(frozen=True)
+class Outline:
+    """What a plan's table says of a train, besides times and platforms. An empty or unreadable cell is None.
+
+    `tracks` are settled as in a timetable, so a run on four tracks has one unless the table lacks the column.
+    """
+
+    name: str
+    stations: tuple[int | None, ...]
+    services: tuple[int | None, ...]
+    tracks: tuple[str | None, ...]
+    turns_into: str | None
+    has_turns_into: bool
+
+
+@bulk_reading()
+def plan_outline(path: Path, network: Network) -> dict[str, Outline]:
+    """Each train of the table, under its `name_key`. Errors are left to `read_plan`."""
+    table = read_table(path, COLUMNS, Diagnostics())
+    if table is None:
+        return {}
+    cells = CallRows(table, network)
+    return {
+        key: Outline(
+            cells.names[rows[0]],
+            tuple(cells.stations[row] for row in rows),
+            tuple(cells.services[row] for row in rows),
+            _settled_tracks(rows, cells, network),
+            cells.turns_into[rows[-1]],
+            table.has("turns_into"),
+        )
+        for key, rows in cells.trains.items()
+    }
+
+
+def _settled_tracks(rows: list[int], cells: CallRows, network: Network) -> tuple[str | None, ...]:
+    stations = [station for row in rows if (station := cells.stations[row]) is not None]
+    if cells.table.has("track") and len(stations) == len(rows):
+        calls = [
+            Call(station, 0, 0, track=cells.tracks[row]) for station, row in zip(stations, rows, strict=True)
+        ]
+        # Raised where no section joins two rows.
+        with suppress(ValueError):
+            return tuple(call.track for call in with_tracks(calls, network))
+    return tuple(cells.tracks[row] for row in rows)
+
+
+def _unless_allowed(mend: str, allow: str) -> str:
+    return f"{mend}, or name with --scenario one that permits the change: `allow {allow}`"
 
 
 @bulk_reading()
@@ -43,9 +95,11 @@ def read_plan(path: Path, planned: Timetable, network: Network, diagnostics: Dia
     table.report(diagnostics)
     if missing:
         names = ", ".join(missing[:10]) + (f" and {len(missing) - 10:,} more" if len(missing) > 10 else "")
-        diagnostics.error(
-            f"the plan has no rows for {names}", Cell(table.path), f"add them; {_SCENARIO_HINT}"
+        hint = (
+            "add them, or name with --scenario one that cancels them, or whose `allow cancel` covers "
+            "each together with the train that it turns into"
         )
+        diagnostics.error(f"the plan has no rows for {names}", Cell(table.path), hint)
     return None if missing or table.faulty_rows else Timetable(tuple(trains))
 
 
@@ -57,8 +111,8 @@ def _extra_train_hint(name: str, missing: list[str]) -> str:
 def _train(planned: Train, rows: list[int], cells: CallRows, network: Network) -> Train:
     if not _has_planned_stations(planned, rows, cells, network):
         return planned
-    _check_service(planned, rows, cells, network)
-    _check_turnback(planned, rows, cells)
+    as_planned = _has_planned_services(planned, rows, cells, network)
+    _check_turnback(planned, rows, cells, network)
     _check_tracks(planned, rows, cells, network)
     calls = []
     previous = planned.calls[0].departure
@@ -76,12 +130,17 @@ def _train(planned: Train, rows: list[int], cells: CallRows, network: Network) -
         if platform is None and network.stations[call.station].all_platforms and not unreadable:
             hint = "a plan gives the platform at every station that has platforms"
             cells.table.fault(row, "platform", "the platform is missing", hint)
-        if cells.table.has("activity") and cells.stops[row] not in (None, call.stops):
+        if cells.table.has("activity") and cells.stops[row] not in (None, call.stops) and as_planned:
             activity = "stop at" if call.stops else "pass"
             message = f"{planned.name} is planned to {activity} {network.stations[call.station].name}"
-            cells.table.fault(row, "activity", message, f"write {activity.split()[0]}: {_ONLY_TIMES_HINT}")
+            hint = f"write {activity.split()[0]}: stops change only with the service, as `allow rapid -> local` permits"
+            cells.table.fault(row, "activity", message, hint)
         place = cells.table.cell(row)
-        calls.append(Call(call.station, arrival, departure, call.stops, platform, call.track, False, place))
+        calls.append(
+            call._replace(
+                arrival=arrival, departure=departure, platform=platform, estimated=False, place=place
+            )
+        )
     return replace(planned, calls=tuple(calls))
 
 
@@ -117,20 +176,33 @@ def _has_planned_stations(planned: Train, rows: list[int], cells: CallRows, netw
     return False
 
 
-def _check_service(planned: Train, rows: list[int], cells: CallRows, network: Network) -> None:
-    service = network.services[planned.service].name
-    for row in rows:
-        if cells.services[row] not in (None, planned.service):
-            message = f"{planned.name} is planned as {service}"
-            cells.table.fault(row, "service", message, f"write {service}: {_ONLY_TIMES_HINT}")
+def _has_planned_services(planned: Train, rows: list[int], cells: CallRows, network: Network) -> bool:
+    """Another service has other stops, which are then no errors of their own."""
+    same = True
+    for row, call, expected in zip(rows, planned.calls, planned.services, strict=True):
+        written = cells.services[row]
+        if written is not None and written != expected:
+            service, other = network.services[expected].name, network.services[written].name
+            station = written_name(network.stations[call.station].name)
+            hint = _unless_allowed(
+                f"write {service}", f"{written_name(service)} -> {written_name(other)} at {station}"
+            )
+            cells.table.fault(row, "service", f"{planned.name} is planned as {service}", hint)
+            same = False
+    return same
 
 
-def _check_turnback(planned: Train, rows: list[int], cells: CallRows) -> None:
+def _check_turnback(planned: Train, rows: list[int], cells: CallRows, network: Network) -> None:
     written = cells.next_train(rows)
     if cells.table.has("turns_into") and name_key(written or "") != name_key(planned.turns_into or ""):
         message = f"{planned.name} is planned to turn into {planned.turns_into or 'no train'}"
         mend = f"write {planned.turns_into}" if planned.turns_into else "leave the cell empty"
-        cells.table.fault(rows[-1], "turns_into", message, f"{mend}; {_SCENARIO_HINT}")
+        station = written_name(network.stations[planned.calls[-1].station].name)
+        hint = (
+            _unless_allowed(mend, f"swaps at {station}")
+            + ", `allow cancel`, or a `turn` or `cancel` of its own"
+        )
+        cells.table.fault(rows[-1], "turns_into", message, hint)
 
 
 def _check_tracks(planned: Train, rows: list[int], cells: CallRows, network: Network) -> None:
@@ -141,4 +213,4 @@ def _check_tracks(planned: Train, rows: list[int], cells: CallRows, network: Net
         if read.track != call.track and row not in cells.table.faulty_rows:
             station = network.stations[call.station].name
             message = f"{planned.name} is planned to leave {station} on the {call.track} track"
-            cells.table.fault(row, "track", message, f"write {call.track}: {_ONLY_TIMES_HINT}")
+            cells.table.fault(row, "track", message, _unless_allowed(f"write {call.track}", "track changes"))

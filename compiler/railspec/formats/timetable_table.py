@@ -59,11 +59,11 @@ def timetable_csv(timetable: Timetable, network: Network) -> str:
 
 def _rows(train: Train, network: Network) -> Iterator[tuple[str, ...]]:
     last = len(train.calls) - 1
-    for index, call in enumerate(train.calls):
+    for index, (call, service) in enumerate(zip(train.calls, train.services, strict=True)):
         timed = not call.estimated or index in (0, last)
         yield (
             train.name,
-            network.services[train.service].name,
+            network.services[service].name,
             network.stations[call.station].name,
             clock_time(call.arrival) if timed and index > 0 else "",
             clock_time(call.departure) if timed and index < last else "",

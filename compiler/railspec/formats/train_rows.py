@@ -49,7 +49,18 @@ class TrainReader:
             calls = self._checked_tracks(name, rows, calls)
             if not self._table.faulty_rows.isdisjoint(rows):
                 return None
-        return Train(name, service, tuple(calls), turns_into)
+        train = Train(name, service, tuple(calls), turns_into)
+        changes = any(self._cells.services[row] not in (None, service) for row in rows)
+        return self._with_changes_of_service(train, rows) if changes else train
+
+    def _with_changes_of_service(self, train: Train, rows: list[int]) -> Train:
+        """A service holds until a row names another. A pass that was added has the place of the row before."""
+        written = {self._table.cell(row): self._cells.services[row] for row in rows}
+        services = [train.service]
+        for call in train.calls[1:-1]:
+            service = written[call.place] if isinstance(call.place, Cell) else None
+            services.append(services[-1] if service is None else service)
+        return train.running_as(services)
 
     def _calls(self, rows: list[int], times: list[tuple[int, int] | None]) -> list[Call]:
         cells, path, numbers = self._cells, self._table.path, self._table.numbers
@@ -64,7 +75,7 @@ class TrainReader:
         return calls
 
     def _service(self, name: str, rows: list[int]) -> int | None:
-        """One row is enough to name it."""
+        """The service that it starts as. One row is enough to name it."""
         services = self._cells.services
         first = next((row for row in rows if services[row] is not None), None)
         if first is None:
@@ -72,14 +83,15 @@ class TrainReader:
             if not any(texts[row] for row in rows):
                 self._table.fault(rows[0], "service", "the service is missing", "write the train's service")
             return None
-        service = services[first]
-        other = next((row for row in rows if services[row] not in (None, service)), None)
-        if other is not None:
+        before = next((row for row in reversed(rows[:-1]) if services[row] is not None), first)
+        if services[rows[-1]] not in (None, services[before]):
             texts = self._table.texts("service")
-            message = f"{name} is {texts[other]} here, but {texts[first]} in row {self._table.numbers[first]}"
-            hint = "a train has one service: where that changes, let it turn into a train of another name"
-            self._table.fault(other, "service", message, hint)
-        return service
+            message = (
+                f"{name} is {texts[rows[-1]]} here, but {texts[before]} in row {self._table.numbers[before]}"
+            )
+            hint = "a last row has the service that the train arrives as: write the new one from where it changes"
+            self._table.fault(rows[-1], "service", message, hint)
+        return services[first]
 
     def _times(self, name: str, rows: list[int]) -> list[tuple[int, int] | None]:
         """Each row's arrival and departure, on the day that they belong to."""

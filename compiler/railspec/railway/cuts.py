@@ -34,6 +34,8 @@ def turn(
     start = start._replace(arrival=start.departure, stops=True, platform=end.platform)
     trains[arriving] = replace(coming, calls=(*coming.calls[:arriving_call], end), turns_into=leaving.name)
     trains[departing] = replace(leaving, calls=(start, *leaving.calls[departing_call + 1 :]))
+    trains[arriving] = trains[arriving].running_as(coming.services[:arriving_call])
+    trains[departing] = trains[departing].running_as(leaving.services[departing_call:-1])
     return Timetable(tuple(trains))
 
 

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -43,6 +44,18 @@ class Train:
     service: int
     calls: tuple[Call, ...]
     turns_into: str | None = None
+
+    @property
+    def services(self) -> tuple[int, ...]:
+        """The service that it leaves each call as, and arrives at the last as."""
+        return tuple(self.service if call.service is None else call.service for call in self.calls)
+
+    def running_as(self, services: Sequence[int]) -> Train:
+        """The train with a service for each of its runs. The first becomes its own."""
+        own = services[0]
+        differing = (None if service == own else service for service in (*services, services[-1]))
+        calls = (call._replace(service=service) for call, service in zip(self.calls, differing, strict=True))
+        return replace(self, service=own, calls=tuple(calls))
 
 
 @dataclass(frozen=True)
