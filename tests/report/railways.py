@@ -11,7 +11,7 @@ from railspec.plan.loading import load_spec
 from railspec.plan.situation import scenario_named, world_of
 from railspec.plan.timetabling import completed
 from railspec.railway.network import Line, Network, Section, Service, Station
-from railspec.railway.results import Result, Violation
+from railspec.railway.results import Flow, Measured, PassengerComparison, Result, Violation
 from railspec.railway.timetable import Call, Timetable, Train
 from railspec_dsl.diagnostics import Diagnostics, Source, Span
 
@@ -88,6 +88,32 @@ def overtaken(**changes):
     planned = ["L1: A 0, B 2-3, C 5-9, D 12", "R3: A 4, B 6, C 7, D 9"]
     plan = ["L1: A 1, B 3-7, C 9-10, D 13", "R3: A 4, B 6, C 7, D 9"]
     return replace(result(network("A B C D"), planned, plan), **changes)
+
+
+def converted():
+    """A rapid goes on from B as a local."""
+    solved = result(
+        network("A B C D E"), ["R3: A 0, B 2-3, C 5, D 7, E 9"], ["R3: A 0, B 2-3, C 6-7, D 10-11, E 14"]
+    )
+    (rapid,), (local,) = solved.planned.trains, solved.plan.trains
+    calls = tuple(call._replace(stops=index not in (2, 3)) for index, call in enumerate(rapid.calls))
+    planned = Timetable((replace(rapid, calls=calls),))
+    return replace(
+        solved, timetable=planned, planned=planned, plan=Timetable((local.running_as([0, 1, 1, 1]),))
+    )
+
+
+def for_passengers(last="D"):
+    """L1 is held too, which costs those from A to B and helps those from B on. The figures are made up."""
+    railway = network(["A", "B", "C", last], ["B", "X"])
+    planned = [f"L1: A 0, B 2, C 4, {last} 6", f"L3: A 10, B 12, C 14, {last} 16"]
+    late = f"L3: A 11, B 13, C 15, {last} 17"
+    solved = result(railway, planned, [f"L1: A 1, B 3, C 5, {last} 7", late])
+    chosen = Measured(solved.plan, 360, 7200, (Flow(0, 1, 20, 1200), Flow(1, 3, 50, 6000), Flow(0, 3, 4, 0)))
+    flows = Flow(0, 1, 20, 0), Flow(1, 3, 50, 9000, 0.5), Flow(0, 3, 4, 0)
+    least = Measured(timetable(railway, planned[0], late), 180, 9000, flows)
+    figures = {"objective": 7200, "bound": 7200, "objective_text": "inconvenience"}
+    return replace(solved, passengers=PassengerComparison(chosen, least), **figures)
 
 
 SPEC = Source("line.rail", "line Bay {}\nheadway departure >= 90s\ndwell >= 30s\n")

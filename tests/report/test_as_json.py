@@ -29,6 +29,7 @@ def test_the_keys_of_a_result():
         "engine_reason": "every rule is a time between two events",
         "seconds": 0.25,
         "interrupted": False,
+        "passengers": None,
         "violations": [],
         "diagnostics": [],
     }

@@ -7,7 +7,7 @@ from itertools import pairwise
 import pytest
 
 from railspec.report.page import report_html
-from tests.report.railways import network, result
+from tests.report.railways import converted, for_passengers, network, result
 
 LONG_NAME, MARKUP = "南阿蘇水の生まれる里白水高原", "</script><img/src=x>"
 
@@ -93,3 +93,45 @@ def test_a_dispatcher_reads_the_report(page, tmp_path):
     assert page.evaluate("document.documentElement.scrollWidth") == 340
 
     assert (problems, requests) == ([], [path.as_uri()])
+
+
+def test_a_planner_compares_two_plans(page, tmp_path):
+    problems = []
+    page.on("pageerror", lambda error: problems.append(error))
+    path = tmp_path / "report.html"
+    path.write_text(report_html(for_passengers(last=MARKUP)), encoding="utf-8")
+    page.goto(path.as_uri())
+
+    assert shown(page, ".pair .value") == ["3min", "9,000", "0.5", "6min", "7,200"]
+    assert (shown(page, "#rival-diagram .name.late"), len(shown(page, "#diagram .name.late"))) == (["L3"], 2)
+    opening = shown(page, "#diagram .axis text")
+    page.locator("#rival-diagram").get_by_label("Zoom in").click()
+    assert opening != shown(page, "#diagram .axis text") == shown(page, "#rival-diagram .axis text")
+    page.locator("#diagram").get_by_label("Find a train").fill("L1")
+    assert set(shown(page, "#rival-diagram .lifted .name")) == {"L1"}
+    page.locator("#diagram").get_by_label("Line", exact=True).select_option(index=1)
+    assert shown(page, "#rival-diagram .stations span") == ["B", "X"]
+
+    assert (shown(page, ".rows span"), shown(page, ".columns span")) == (["A", "B"], ["B", MARKUP])
+    gain = page.locator(".heatmap path.below")
+    gain.hover()
+    assert shown(page, ".heatmap .tooltip b") == [f"B → {MARKUP}"]
+    assert shown(page, ".heatmap .total td") == ["Gain", "3,000", "1min"]
+    page.locator(".heatmap svg").press("ArrowUp")
+    page.locator(".heatmap svg").press("ArrowLeft")
+    assert shown(page, ".heatmap .total td") == ["Loss", "1,200", "1min"]
+    page.get_by_label("Compare").select_option(index=2)
+    assert gain.count() == 0
+
+    page.set_viewport_size({"width": 340, "height": 700})
+    next_frame(page)
+    next_frame(page)
+    assert page.evaluate("document.documentElement.scrollWidth") == 340
+
+    path.write_text(report_html(converted()), encoding="utf-8")
+    page.reload()
+    assert [page.locator(f".train.late.colour-{colour}").count() for colour in (0, 1)] == [1, 1]
+    page.get_by_role("button", name="R3 goes on from B").click()
+    assert shown(page, "#train h2 small") == ["rapid, local from B, A → E"]
+    assert shown(page, "#train td").count("extra stop") == 2
+    assert problems == []

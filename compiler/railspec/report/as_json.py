@@ -7,9 +7,10 @@ from functools import cache
 from typing import Any
 
 from railspec.railway.clock import clock_time
-from railspec.railway.results import Result, Verdict, Violation
+from railspec.railway.results import Measured, Result, Verdict, Violation
 from railspec.report.decisions import decisions
 from railspec.report.findings import SEVERITIES
+from railspec.report.passengers import stranded
 from railspec.report.wording import finite
 from railspec_dsl.diagnostics import Cell, Diagnostic, Place
 
@@ -47,6 +48,11 @@ def result_json(result: Result) -> Json:
             }
             for each in decisions(result)
         ],
+        "passengers": result.passengers
+        and {
+            "chosen": _measured(result.passengers.chosen, result),
+            "least_delay": _measured(result.passengers.least_delay, result),
+        },
         "violations": _violations(result.violations),
         "diagnostics": [diagnostic_json(each) for each in result.diagnostics],
     }
@@ -58,6 +64,27 @@ def diagnostic_json(diagnostic: Diagnostic) -> Json:
         "message": diagnostic.message,
         "hint": diagnostic.hint,
         "source": _source(diagnostic.place),
+    }
+
+
+def _measured(measured: Measured | None, result: Result) -> Json | None:
+    if measured is None:
+        return None
+    stations = result.network.stations
+    return {
+        "delay": _number(measured.delay),
+        "inconvenience": _number(measured.inconvenience),
+        "stranded": _number(stranded(measured)),
+        "flows": [
+            {
+                "origin": stations[flow.origin].name,
+                "destination": stations[flow.destination].name,
+                "passengers": _number(flow.passengers),
+                "loss": _number(flow.loss),
+                "stranded": _number(flow.stranded),
+            }
+            for flow in measured.flows
+        ],
     }
 
 

@@ -9,10 +9,22 @@ from railspec.report.changes.crossings import crossings
 from railspec.report.changes.holds import holds
 from railspec.report.changes.overtakes import overtakes
 from railspec.report.changes.platforms import platform_changes, platform_orders
+from railspec.report.changes.running import service_changes, track_changes
+from railspec.report.changes.workings import workings
 
 __all__ = ["Decision", "decisions"]
 
-FINDERS = (overtakes, crossings, approaches, platform_orders, platform_changes, holds)
+FINDERS = (
+    workings,
+    service_changes,
+    track_changes,
+    overtakes,
+    crossings,
+    approaches,
+    platform_orders,
+    platform_changes,
+    holds,
+)
 
 
 def decisions(result: Result) -> tuple[Decision, ...]:
@@ -20,7 +32,5 @@ def decisions(result: Result) -> tuple[Decision, ...]:
     if result.plan is None:
         return ()
     comparison = Comparison(result, result.plan)
-    if not comparison.changed:
-        return ()
     found = (decision for find in FINDERS for decision in find(comparison))
     return tuple(sorted(found, key=lambda decision: (decision.time, decision.text)))

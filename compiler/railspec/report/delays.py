@@ -6,7 +6,7 @@ from operator import attrgetter
 from typing import NamedTuple
 
 from railspec.railway.results import Result
-from railspec.railway.timetable import Call, Train
+from railspec.railway.timetable import Call, Timetable, Train
 
 
 class LateTrain(NamedTuple):
@@ -20,12 +20,26 @@ class LateTrain(NamedTuple):
     at_end: int
 
 
-_RUNNING = attrgetter("arrival", "departure", "platform")
+_RUNNING = attrgetter("arrival", "departure", "platform", "track", "stops", "service")
 
 
 def differ(planned: tuple[Call, ...], new: tuple[Call, ...]) -> bool:
-    """Whether a time or a platform has changed. Calls also differ in where they were read from."""
+    """Whether anything about how they run has changed. Calls also differ in where they were read from."""
     return list(map(_RUNNING, planned)) != list(map(_RUNNING, new))
+
+
+def as_planned(plan: Timetable, planned: Timetable) -> list[Train]:
+    """The planned train for each train of the plan, which may lack some."""
+    by_name = {train.name: train for train in planned.trains}
+    return [by_name[train.name] for train in plan.trains]
+
+
+def same_plan(one: Timetable, other: Timetable) -> bool:
+    return len(one.trains) == len(other.trains) and all(
+        (a.name, a.service, a.turns_into) == (b.name, b.service, b.turns_into)
+        and not differ(a.calls, b.calls)
+        for a, b in zip(one.trains, other.trains, strict=True)
+    )
 
 
 def late_trains(result: Result) -> list[LateTrain]:
@@ -33,7 +47,8 @@ def late_trains(result: Result) -> list[LateTrain]:
     if result.plan is None:
         return []
     late = []
-    for train, (planned, new) in enumerate(zip(result.planned.trains, result.plan.trains, strict=True)):
+    trains = zip(as_planned(result.plan, result.planned), result.plan.trains, strict=True)
+    for train, (planned, new) in enumerate(trains):
         if not differ(planned.calls, new.calls):
             continue
         events = [
@@ -57,7 +72,7 @@ def cancelled_parts(result: Result) -> list[tuple[Train, tuple[Call, ...]]]:
     parts = []
     for train in result.timetable.trains:
         index = result.planned.train_named(train.name)
-        if index is None:
+        if index is None or (result.plan and result.plan.train_named(train.name) is None):
             parts.append((train, train.calls))
             continue
         kept = result.planned.trains[index].calls

@@ -8,7 +8,7 @@ from railspec.railway.network import Line, Network
 from railspec.railway.results import Result
 from railspec.railway.timetable import Call, Train
 from railspec.report.decisions import Decision
-from railspec.report.delays import cancelled_parts, differ
+from railspec.report.delays import as_planned, cancelled_parts, differ
 from railspec.report.incidents import sections_of
 from railspec.report.wording import printable
 
@@ -20,14 +20,14 @@ COLOURS = 8
 
 def diagram_data(result: Result, decisions: tuple[Decision, ...]) -> Json:
     """The trains of the plan come first, in its order, and then the cancelled parts."""
-    network, planned = result.network, result.planned
+    network, plan = result.network, result.plan or result.planned
     trains = []
-    for train, new in zip(planned.trains, (result.plan or planned).trains, strict=True):
+    for train, new in zip(as_planned(plan, result.planned), plan.trains, strict=True):
         trains.append(_train(train, train.calls))
-        if differ(train.calls, new.calls):
-            trains[-1]["changed"] = _times(new.calls)
-        if train.turns_into is not None:
-            trains[-1]["turnsInto"] = planned.train_named(train.turns_into)
+        if differ(train.calls, new.calls) or train.service != new.service:
+            trains[-1]["changed"] = _running(new, new.calls)
+        if new.turns_into is not None:
+            trains[-1]["turnsInto"] = plan.train_named(new.turns_into)
     trains += (_train(train, calls) | {"cancelled": True} for train, calls in cancelled_parts(result))
     colours = service_colours(result)
     return {
@@ -67,7 +67,10 @@ def diagram_data(result: Result, decisions: tuple[Decision, ...]) -> Json:
 def service_colours(result: Result) -> dict[int, int]:
     """A colour for each service that has trains, from the lowest rank up."""
     services = result.network.services
-    used = sorted({train.service for train in result.timetable.trains}, key=lambda s: (services[s].rank, s))
+    least_delay = result.passengers.least_delay if result.passengers else None
+    timetables = filter(None, (result.timetable, result.plan, least_delay.plan if least_delay else None))
+    running = {service for each in timetables for train in each.trains for service in train.services}
+    used = sorted(running, key=lambda service: (services[service].rank, service))
     return {service: index % COLOURS for index, service in enumerate(used)}
 
 
@@ -92,14 +95,20 @@ def _train(train: Train, calls: tuple[Call, ...]) -> Json:
         "name": printable(train.name),
         "service": train.service,
         "stations": [call.station for call in calls],
-        "passes": [index for index, call in enumerate(calls) if not call.stops],
-        "planned": _times(calls),
+        "planned": _running(train, calls),
     }
 
 
-def _times(calls: tuple[Call, ...]) -> Json:
-    return {
+def _running(train: Train, calls: tuple[Call, ...]) -> Json:
+    """`services` and `tracks` are left out where they would say nothing."""
+    running: Json = {
+        "passes": [index for index, call in enumerate(calls) if not call.stops],
         "arrivals": [call.arrival for call in calls],
         "departures": [call.departure for call in calls],
         "platforms": [printable(call.platform) if call.platform else "" for call in calls],
     }
+    if any(call.track for call in calls):
+        running["tracks"] = [call.track or "" for call in calls]
+    if any(call.service is not None for call in calls):
+        running["services"] = [train.service if call.service is None else call.service for call in calls]
+    return running | {"service": train.service}

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
 from typing import NamedTuple
@@ -10,23 +11,27 @@ from jinja2 import Environment, StrictUndefined, Template
 from markupsafe import Markup
 
 from railspec.railway.clock import clock_time, duration_text
-from railspec.railway.results import Result
+from railspec.railway.results import Measured, Result
 from railspec.report.decisions import decisions
 from railspec.report.delays import LateTrain, late_trains
 from railspec.report.diagram_data import diagram_data, service_colours
 from railspec.report.findings import findings, instance_text
+from railspec.report.passengers import flow_data, largest_shifts, rival, stranded, trade_text
 from railspec.report.wording import (
     breaks_text,
     counted,
+    counts_passengers,
     finite,
     number_text,
+    passenger_hours,
+    people_text,
     printable,
     share_text,
     status_words,
 )
 
 ASSETS = Path(__file__).with_name("assets")
-STYLES = ("page.css", "diagram.css")
+STYLES = ("page.css", "diagram.css", "heatmap.css")
 SCRIPTS = (
     "common.js",
     "geometry.js",
@@ -36,6 +41,9 @@ SCRIPTS = (
     "details.js",
     "controls.js",
     "diagram.js",
+    "linking.js",
+    "heatmap.js",
+    "flows.js",
     "page.js",
 )
 
@@ -51,18 +59,44 @@ def report_html(result: Result) -> str:
     data, grouped = diagram_data(result, found), findings(result.violations)
     warnings = sum(each.severity == "warning" for each in result.diagnostics)
     warnings += sum(each.severity == "warning" for each in grouped)
+    passengers, least, rival_decisions = result.passengers, rival(result.passengers), None
+    figures = _objective_figures(result) + _delay_figures(result, late)
+    any_cancelled = any("cancelled" in train for train in data["trains"])
+    if least is not None:
+        other = replace(result, plan=least.plan)
+        rival_decisions = decisions(other)
+        data["rival"] = diagram_data(other, rival_decisions)
+        any_cancelled |= any("cancelled" in train for train in data["rival"]["trains"])
+    elif passengers is not None:
+        objective = "Inconvenience" if counts_passengers(result) else result.objective_text.capitalize()
+        # The objective may hold costs besides the measure of its name.
+        same = {"Delay": passengers.chosen.delay, "Inconvenience": passengers.chosen.inconvenience}.get(
+            objective
+        )
+        figures += (
+            each
+            for each in _measures(passengers.chosen)
+            if each.label != objective or same != result.objective
+        )
+    shifts = largest_shifts(passengers, result.network) if passengers else []
+    if passengers and (shifts or (least and passengers.chosen.flows)):
+        data["flows"] = flow_data(passengers)
     return _template().render(
+        least=least,
+        rival_decisions=rival_decisions,
+        measures=_measures,
+        trade=trade_text(passengers) if passengers else "",
+        shifts=shifts,
         result=result,
         title=_title(result),
         status=status_words(result),
-        figures=_objective_figures(result) + _delay_figures(result, late),
+        figures=figures,
         decisions=found,
         late=late,
         findings=grouped,
         warnings=counted(warnings, "warning") if warnings else "",
-        any_hold=any(decision.kind == "hold" for decision in found),
         colours=service_colours(result),
-        any_cancelled=len(data["trains"]) > len(result.planned.trains),
+        any_cancelled=any_cancelled,
         data=data,
         styles=_assets(STYLES),
         theme=_assets(("theme.js",)),
@@ -80,7 +114,9 @@ def _template() -> Template:
         optimized=False,
         finalize=lambda value: printable(value) if type(value) is str else value,
     )
-    environment.filters.update(clock=clock_time, duration=duration_text, instance=instance_text)
+    environment.filters.update(
+        clock=clock_time, duration=duration_text, instance=instance_text, people=people_text
+    )
     # `default` takes NumPy's integers.
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "default": int}
     return environment.from_string((ASSETS / "report.html").read_text(encoding="utf-8"))
@@ -98,6 +134,8 @@ def _title(result: Result) -> str:
 
 def _objective_figures(result: Result) -> list[Figure]:
     def figure(label: str, value: float, remark: str = "") -> Figure:
+        if counts_passengers(result):
+            return _inconvenience(label, value, remark)
         if not result.objective_in_seconds:
             return Figure(label, number_text(value), remark)
         detail = f"{number_text(value)} s" + (f", {remark}" if remark else "")
@@ -117,11 +155,28 @@ def _objective_figures(result: Result) -> list[Figure]:
     return figures
 
 
+def _inconvenience(label: str, value: float, remark: str = "") -> Figure:
+    detail = ("passenger-seconds", passenger_hours(value) if abs(value) >= 360 else "", remark)
+    return Figure(label, people_text(value), ", ".join(filter(None, detail)))
+
+
+def _measures(measured: Measured) -> list[Figure]:
+    figures = [
+        Figure("Delay", duration_text(round(measured.delay)), f"{number_text(measured.delay)} s"),
+        _inconvenience("Inconvenience", measured.inconvenience),
+    ]
+    if count := stranded(measured):
+        figures.append(Figure("Stranded", people_text(count), "left with no route"))
+    return figures
+
+
 def _delay_figures(result: Result, late: list[LateTrain]) -> list[Figure]:
     if result.plan is None:
         return []
     trains = result.plan.trains
     figures = [Figure("Trains late", f"{len(late):,}", f"of {counted(len(trains), 'train')}")]
+    if cancelled := len(result.timetable.trains) - len(trains):
+        figures.append(Figure("Trains cancelled", f"{cancelled:,}"))
     if late:
         where = f"{trains[late[0].train].name} at {result.network.stations[late[0].worst_at].name}"
         figures.append(Figure("Worst delay", duration_text(late[0].worst), where))

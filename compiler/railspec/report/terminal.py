@@ -8,14 +8,18 @@ from collections.abc import Iterable, Iterator
 from railspec.railway.clock import clock_time
 from railspec.railway.results import Result, Verdict, Violation
 from railspec.report.decisions import decisions
-from railspec.report.delays import differ
+from railspec.report.delays import same_plan
 from railspec.report.findings import SEVERITIES, findings, instance_text
+from railspec.report.passengers import plan_names, stranded, trade_text
 from railspec.report.wording import (
     amount_text,
     breaks_text,
     counted,
     finite,
+    inconvenience_text,
     number_text,
+    objective_text,
+    people_text,
     printable,
     share_text,
     status_words,
@@ -39,6 +43,7 @@ def result_text(result: Result) -> str:
             [f"{heading}. {explanation}"],
             _decisions(result),
             _figures(result),
+            _passengers(result),
         ]
     )
 
@@ -82,8 +87,7 @@ def _decisions(result: Result) -> list[str]:
         return []
     found = decisions(result)
     if not found:
-        trains = zip(result.planned.trains, result.plan.trains, strict=True)
-        if not any(differ(planned.calls, new.calls) for planned, new in trains):
+        if same_plan(result.planned, result.plan):
             return ["Every train keeps its planned times and platforms."]
         return ["No change of order or platform is needed."]
     lines = [f"{counted(len(found), 'decision')}:"]
@@ -93,21 +97,35 @@ def _decisions(result: Result) -> list[str]:
     return lines
 
 
+def _passengers(result: Result) -> list[str]:
+    if result.passengers is None:
+        return []
+    lines = []
+    for name, measured in plan_names(result.passengers):
+        lines += [
+            f"{name}:",
+            f"  delay          {amount_text(measured.delay, True)}",
+            f"  inconvenience  {inconvenience_text(measured.inconvenience)}",
+        ]
+        if count := stranded(measured):
+            lines.append(f"  stranded       {people_text(count)} passenger{'' if count == 1 else 's'}")
+    return [*lines, trade] if (trade := trade_text(result.passengers)) else lines
+
+
 def _figures(result: Result) -> list[str]:
     objective, baseline = finite(result.objective), finite(result.baseline)
-    in_seconds = result.objective_in_seconds
     rows = []
     if objective is not None:
         rows.append(
-            ("Objective", f"{' '.join(result.objective_text.split())} = {amount_text(objective, in_seconds)}")
+            ("Objective", f"{' '.join(result.objective_text.split())} = {objective_text(objective, result)}")
         )
     if baseline is not None:
-        rows.append(("Nothing done", amount_text(baseline, in_seconds)))
+        rows.append(("Nothing done", objective_text(baseline, result)))
     elif result.baseline_breaks:
         rows.append(("Nothing done", breaks_text(result)))
     if objective is not None and baseline is not None and objective < baseline:
         share = f", {share_text(baseline - objective, baseline)}" if baseline > 0 else ""
-        rows.append(("Saving", amount_text(baseline - objective, in_seconds) + share))
+        rows.append(("Saving", objective_text(baseline - objective, result) + share))
     reason = f": {result.engine_reason}" if result.engine_reason else ""
     rows.append(("Engine", f"{result.engine}, {result.seconds:.2f} s{reason}"))
     return [f"{label:<14}{value}" for label, value in rows]

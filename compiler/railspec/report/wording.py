@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import re
+from collections.abc import Sequence
 
 from railspec.railway.clock import duration_text
 from railspec.railway.results import Result
@@ -25,6 +26,10 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
+def listed(names: Sequence[str]) -> str:
+    return f"{', '.join(names[:-1])} and {names[-1]}" if len(names) > 1 else names[0]
+
+
 def number_text(value: float) -> str:
     text = f"{value:,.3f}".rstrip("0").rstrip(".")
     if text in ("0", "-0"):
@@ -37,6 +42,37 @@ def amount_text(value: float, in_seconds: bool) -> str:
     if not in_seconds:
         return number_text(value)
     return f"{number_text(value)} s" + (f" ({duration_text(round(value))})" if abs(value) >= 60 else "")
+
+
+def people_text(value: float) -> str:
+    """Passengers, or their seconds or hours: fractions come from spreading, and matter only in small figures."""
+    return number_text(round(value, 0 if abs(value) >= 100 else 1) or value)
+
+
+def inconvenience_text(value: float) -> str:
+    return f"{people_text(value)} passenger-seconds" + (
+        f" ({passenger_hours(value)})" if abs(value) >= 360 else ""
+    )
+
+
+def passenger_hours(value: float) -> str:
+    hours = people_text(value / 3600)
+    return f"{hours} passenger-hour{'' if hours == '1' else 's'}"
+
+
+def counts_passengers(result: Result) -> bool:
+    return bool(
+        re.fullmatch(r"inconvenience(\s+(then|within)\s.*)?", result.objective_text.strip(), re.DOTALL)
+    )
+
+
+def objective_text(value: float, result: Result) -> str:
+    """A value of the result's objective, in its unit."""
+    return (
+        inconvenience_text(value)
+        if counts_passengers(result)
+        else amount_text(value, result.objective_in_seconds)
+    )
 
 
 def share_text(part: float, whole: float) -> str:
@@ -64,7 +100,7 @@ def status_words(result: Result) -> tuple[str, str]:
     gap = f", a gap of {share_text(objective - bound, objective)}" if objective and bound < objective else ""
     return (
         heading,
-        f"Not proved optimal: the bound is {amount_text(bound, result.objective_in_seconds)}{gap}.",
+        f"Not proved optimal: the bound is {objective_text(bound, result)}{gap}.",
     )
 
 

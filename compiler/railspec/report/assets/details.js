@@ -4,7 +4,13 @@ function trainHeading(data, train) {
   const ends = [train.stations[0], train.stations.at(-1)].map((station) => data.stations[station]);
   const onward = data.trains[train.turnsInto];
   const remark = train.cancelled ? ", cancelled" : onward ? `, turns into ${onward.name}` : "";
-  const about = `${data.services[train.service].name}, ${ends.join(" → ")}${remark}`;
+  const services = train.stations.map((_, call) => serviceAt(timesOf(train), call));
+  const changes = services.map((service, call) => {
+    if (service === services[call - 1]) return "";
+    const { name } = data.services[service];
+    return call ? `, ${name} from ${data.stations[train.stations[call]]}` : name;
+  });
+  const about = `${changes.join("")}, ${ends.join(" → ")}${remark}`;
   return [
     html("i", { class: `key colour-${train.colour}` }),
     html("b", {}, train.name),
@@ -20,7 +26,7 @@ function callEvents(train, call) {
     planned: train.planned[times][call],
     time: timesOf(train)[times][call],
   });
-  if (train.passes.includes(call)) return [event("passes", "departures")];
+  if (timesOf(train).passes.includes(call)) return [event("passes", "departures")];
   const events = [event("arrives", "arrivals"), event("leaves", "departures")];
   return events.slice(call === 0 ? 1 : 0, call === train.stations.length - 1 ? 1 : 2);
 }
@@ -28,6 +34,17 @@ function callEvents(train, call) {
 function platformText(train, call) {
   const [planned, used] = [train.planned.platforms[call], timesOf(train).platforms[call]];
   return planned && planned !== used ? `${used} instead of ${planned}` : used;
+}
+
+/** A stop or a pass that was not planned, and the track that the train leaves on. */
+function callRemarks(train, call) {
+  const [planned, used] = [train.planned, timesOf(train)];
+  const [passed, passes] = [planned, used].map((running) => running.passes.includes(call));
+  const [plannedTrack, track] = [planned, used].map((running) => running.tracks?.[call]);
+  return [
+    passed !== passes && (passes ? "planned to stop" : "extra stop"),
+    track && `${track} track${track === plannedTrack ? "" : ` instead of ${plannedTrack}`}`,
+  ].filter(Boolean);
 }
 
 function eventCells(train, { name, planned, time }) {
@@ -42,7 +59,7 @@ function eventCells(train, { name, planned, time }) {
 }
 
 function headedTable(headings, rows) {
-  const cells = headings.map((text) => html("th", text === "Delay" ? { class: "number" } : {}, text));
+  const cells = headings.map((text) => html("th", ["Delay", "Passenger-seconds", "Each"].includes(text) ? { class: "number" } : {}, text));
   return html("table", {}, html("thead", {}, html("tr", {}, ...cells)), html("tbody", {}, ...rows));
 }
 
@@ -56,6 +73,7 @@ function callDetails(data, train, call) {
       {},
       html("b", {}, data.stations[train.stations[call]]),
       platform ? `, platform ${platform}` : "",
+      ...callRemarks(train, call).map((remark) => `, ${remark}`),
     ),
     headedTable(["", "Planned", "New", "Delay"], rows),
   ];
@@ -69,7 +87,7 @@ function trainDetails(data, train) {
         index ? { class: "continued" } : {},
         html("th", { scope: "row" }, index ? "" : data.stations[station]),
         ...eventCells(train, event),
-        html("td", {}, index ? "" : platformText(train, call)),
+        html("td", {}, index ? "" : [platformText(train, call), ...callRemarks(train, call)].filter(Boolean).join(", ")),
       ),
     ),
   );

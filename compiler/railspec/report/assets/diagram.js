@@ -2,8 +2,9 @@
 //
 //   const diagram = new Diagram(element, data);    // data as diagram_data.py makes it
 //   diagram.showTrain(name); diagram.showEvent(data.decisions[0]); diagram.setPeriod(start, end);
+//   diagram.setLine(index); diagram.lift(names);
 //
-// The element sends "periodchange" with { start, end }, and "choose" with { trains, event }.
+// The element sends "periodchange" with { start, end }, "linechange" with { line }, and "choose" with { trains, event }.
 
 const SHORTEST_PERIOD = 180;
 const ROW_MARGIN = 31;
@@ -15,6 +16,9 @@ class Diagram {
     for (const train of data.trains) {
       train.delay = worstDelay(train);
       train.colour = data.services[train.service].colour;
+      for (const running of [train.planned, timesOf(train)]) {
+        running.colours = train.stations.map((_, call) => data.services[serviceAt(running, call)].colour);
+      }
     }
     this.views = data.lines.map((line) => lineView(line, data));
     this.extent = wholePeriod(data);
@@ -38,6 +42,16 @@ class Diagram {
     this.element.dispatchEvent(
       new CustomEvent("periodchange", { detail: { start: this.start, end: this.end } }),
     );
+  }
+
+  setLine(index) {
+    this.#setView(this.views[index]);
+  }
+
+  /** Picks out trains where they are, and tells nobody. */
+  lift(names) {
+    this.chosen = { trains: this.#named([...new Set(names)]), event: null };
+    this.#draw();
   }
 
   /** As much of the disrupted period as stays readable at this width. */
@@ -107,7 +121,7 @@ class Diagram {
       step: (share) => pan(-share * this.width),
       whole: () => this.setPeriod(...this.extent),
       find: (name) => this.showTrain(name),
-      line: (index) => this.#setView(this.views[index]),
+      line: (index) => this.setLine(index),
     });
     this.axis = svg("svg", { class: "axis", "aria-hidden": true });
     this.labels = html("div", { class: "stations" });
@@ -146,6 +160,7 @@ class Diagram {
       html("span", major[row] ? { class: "major" } : {}, this.data.stations[station]);
     this.labels.replaceChildren(...stations.map(label));
     this.#layOut();
+    this.element.dispatchEvent(new CustomEvent("linechange", { detail: { line: this.views.indexOf(view) } }));
   }
 
   /** Measures the stations' names, wrapped if need be, and spaces the rows so that none touch. */
@@ -266,7 +281,7 @@ class Diagram {
         cx: frame.x(point.time),
         cy: frame.y(point.row),
         r: 4.5,
-        class: `colour-${train.colour}`,
+        class: `colour-${timesOf(train).colours[point.call]}`,
       });
       this.pointer.append(svg("g", { class: "lifted" }, ...strokes), dot);
     }

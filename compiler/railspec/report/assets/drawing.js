@@ -88,8 +88,17 @@ function pathText(frame, points) {
 function drawStrokes(frame, strokes) {
   return strokes.flatMap(({ train, style, points }) => {
     const seen = pointsDuring(points, frame.start, frame.end);
-    if (seen.length < 2) return [];
-    return svg("path", { d: pathText(frame, seen), class: `train ${style} colour-${train.colour}` });
+    // A train changes colour where it changes its service.
+    const { colours } = style === "planned" ? train.planned : timesOf(train);
+    const parts = [];
+    for (let index = 1; index < seen.length; index++) {
+      const colour = colours[seen[index - 1].call];
+      if (parts.at(-1)?.colour !== colour) parts.push({ colour, part: [seen[index - 1]] });
+      parts.at(-1).part.push(seen[index]);
+    }
+    return parts.map(({ colour, part }) =>
+      svg("path", { d: pathText(frame, part), class: `train ${style} colour-${colour}` }),
+    );
   });
 }
 

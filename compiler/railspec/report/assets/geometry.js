@@ -2,6 +2,7 @@
 // a circular line has its first station in its last row too.
 
 const timesOf = (train) => train.changed ?? train.planned;
+const serviceAt = (running, call) => running.services?.[call] ?? running.service;
 
 function worstDelay({ planned, changed }) {
   if (!changed) return 0;

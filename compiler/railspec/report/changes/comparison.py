@@ -11,9 +11,11 @@ from typing import Literal, TypeVar
 
 from railspec.railway.results import Result
 from railspec.railway.timetable import Call, Timetable, Train
-from railspec.report.delays import differ
+from railspec.report.delays import as_planned, differ
 
-Kind = Literal["overtake", "follow", "order", "cross", "platform", "hold"]
+Kind = Literal[
+    "overtake", "follow", "order", "cross", "platform", "hold", "cancel", "turn", "service", "track"
+]
 
 
 @dataclass(frozen=True)
@@ -36,22 +38,44 @@ Moment = TypeVar("Moment", int, tuple[int, int])
 
 
 class Comparison:
+    """Trains go by their position in the plan. `timetabled` has them as they were planned.
+
+    The `planned` calls are put on the plan's tracks, since order matters only among trains that share one.
+    """
+
     def __init__(self, result: Result, plan: Timetable) -> None:
-        planned = result.planned
         self.network = result.network
         self.incidents = result.incidents
-        self.names = [train.name for train in planned.trains]
-        self.planned = [_as_published(train, result.timetable) for train in planned.trains]
+        self.running = plan.trains
+        self.timetabled = as_planned(plan, result.planned)
+        self.cancelled = {
+            train.name: train for train in result.planned.trains if plan.train_named(train.name) is None
+        }
+        self.names = [train.name for train in plan.trains]
+        self.planned = [_as_published(train, result.timetable) for train in self.timetabled]
         self.new = [train.calls for train in plan.trains]
-        self.changed = [train for train, calls in enumerate(self.new) if differ(self.planned[train], calls)]
+        self.changed = [
+            train
+            for train, calls in enumerate(self.new)
+            if differ(self.planned[train], calls)
+            or self.timetabled[train].service != plan.trains[train].service
+        ]
+        for train in self.changed:
+            pairs = zip(self.planned[train], self.new[train], strict=True)
+            self.planned[train] = tuple(call._replace(track=new.track) for call, new in pairs)
         self.turns_into = {
             index: onward
-            for index, train in enumerate(planned.trains)
-            if train.turns_into is not None and (onward := planned.train_named(train.turns_into)) is not None
+            for index, train in enumerate(plan.trains)
+            if train.turns_into is not None and (onward := plan.train_named(train.turns_into)) is not None
         }
         self.turned_from = {onward: arriving for arriving, onward in self.turns_into.items()}
         self.involved = self._running_while_changed()
         self.runs = self._runs_by_track()
+
+    def has_new_unit(self, train: int) -> bool:
+        """Whether a train turns into this one that was not planned to."""
+        feeder = self.turned_from.get(train)
+        return feeder is not None and self.timetabled[feeder].turns_into != self.names[train]
 
     def track(self, train: int, call: int) -> Track | None:
         """The track of the run that leaves a call, if there is such a run."""

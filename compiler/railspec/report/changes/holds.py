@@ -11,6 +11,7 @@ from railspec_dsl.diagnostics import name_key
 LEAST_HOLD_SECONDS = 120
 # In a queue every train waits at every station. The plan has all those times; the list has the longest.
 MOST_HOLDS = 10
+LONGEST_BRISK_TURNBACK = 600
 
 
 def holds(comparison: Comparison) -> list[Decision]:
@@ -31,7 +32,7 @@ def holds(comparison: Comparison) -> list[Decision]:
         calls, name = comparison.new[train], name_key(comparison.names[train])
         for call in range(len(calls) - 1):
             departure, ready = calls[call].departure, _ready(comparison, train, call)
-            if departure - ready < LEAST_HOLD_SECONDS:
+            if departure - ready < LEAST_HOLD_SECONDS or _has_no_planned_stay(comparison, train, call):
                 continue
             section = calls[call].station, calls[call + 1].station
             delay = delays.get((name, section[0], comparison.planned[train][call].departure))
@@ -44,6 +45,14 @@ def holds(comparison: Comparison) -> list[Decision]:
                 longest[train] = wait, call
     trains = sorted(longest, key=lambda train: -longest[train][0])[:MOST_HOLDS]
     return [_hold(comparison, train, longest[train][1]) for train in trains]
+
+
+def _has_no_planned_stay(comparison: Comparison, train: int, call: int) -> bool:
+    """A new turnback takes the time that it needs, which is no hold if the unit comes late for it."""
+    if call or not comparison.has_new_unit(train):
+        return False
+    arrival = comparison.new[comparison.turned_from[train]][-1].arrival
+    return comparison.new[train][0].departure - arrival <= LONGEST_BRISK_TURNBACK
 
 
 def _ready(comparison: Comparison, train: int, call: int) -> int:

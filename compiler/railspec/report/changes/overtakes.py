@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from railspec.report.changes.comparison import Comparison, Decision, Kind, Visit, moved_ahead, run_times
+from railspec.report.wording import listed
 
 
 class _Move(NamedTuple):
@@ -33,9 +34,8 @@ def overtakes(comparison: Comparison) -> Iterator[Decision]:
         for move, other in swap.moves():
             others[move].append(other)
     for (kind, train, opening, closing, leaving), passed in others.items():
-        *names, last = (comparison.names[other] for other in passed)
-        listed = f"{', '.join(names)} and {last}" if names else last
-        text = f"{comparison.names[train]} {opening} {listed}{closing}"
+        names = listed([comparison.names[other] for other in passed])
+        text = f"{comparison.names[train]} {opening} {names}{closing}"
         time = comparison.new[leaving[0]][leaving[1]].departure
         yield comparison.decision(kind, text, leaving, time, train, *passed)
 

@@ -19,7 +19,9 @@ def platform_changes(comparison: Comparison) -> Iterator[Decision]:
             if not _replatformed(comparison, train, call):
                 continue
             arriving = comparison.turned_from.get(train) if call == 0 else None
-            if arriving is not None and _replatformed(comparison, arriving, -1):
+            if arriving is not None and (
+                _replatformed(comparison, arriving, -1) or comparison.has_new_unit(train)
+            ):
                 continue
             station = comparison.station_name(train, call)
             text = f"{names[train]} takes platform {new.platform} at {station} instead of {planned.platform}"
