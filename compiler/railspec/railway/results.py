@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from railspec.railway.network import Network
+from railspec.railway.roster import CrewPlan
 from railspec.railway.timetable import Timetable
 from railspec_dsl.diagnostics import Diagnostic, Span
 
@@ -127,3 +128,4 @@ class Result:
     diagnostics: tuple[Diagnostic, ...] = ()
     interrupted: bool = False
     passengers: PassengerComparison | None = None
+    crews: tuple[CrewPlan, ...] = ()
