@@ -72,10 +72,10 @@ MISTAKES = {
     'duties from "duties.csv"': f"[duties] `duties from` {LATER}",
     'duties from "duties.csv"': f"[duties] `duties from` {LATER}",
     "crew changeover >= 4min": f"[crew changeover] `crew changeover` {LATER}",
-    "passengers wait weight = 2": f"[passengers wait weight] `passengers wait weight` {LATER}",
+    "passengers crowding = 2": f"[passengers crowding] `passengers crowding` {LATER}",
     "load <= 250%": f"[load] `load` {LATER}",
-    scenario("minimize inconvenience"): f"[inconvenience] `inconvenience` {LATER}",
-    rule("p.count <= 3", "for p in passengers"): f"[passengers] `passengers` {LATER}",
+    scenario("minimize disutility"): f"[disutility] `disutility` {LATER}",
+    rule("p.count <= 3", "for p in pieces"): f"[pieces] `pieces` {LATER}",
 }
 
 

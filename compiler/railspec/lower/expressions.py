@@ -132,6 +132,14 @@ class DelayOf(Expression):
 
 
 @dataclass(frozen=True, eq=False)
+class InconvenienceOf(Expression):
+    """How much more a group's cheapest route costs each of its members than in the timetable."""
+
+    group: Expression
+    decided = True
+
+
+@dataclass(frozen=True, eq=False)
 class PlatformOf(Expression):
     """Stands only while an expression is being typed: comparing it gives one of the next three."""
 

@@ -65,6 +65,15 @@ class Requirement:
     span: Span
     written: Requirement | None = None
 
+    @property
+    def is_about_passengers(self) -> bool:
+        loops = (each for loop in self.loops for each in (loop.variable, *loop.where))
+        return any(map(passengers_in, (self.condition, *self.only_if, *loops, *filter(None, [self.cost]))))
+
+
+def passengers_in(expression: Expression) -> bool:
+    return any(part.type is Type.PASSENGER for part in expression.walk())
+
 
 @dataclass(frozen=True)
 class Waiver:

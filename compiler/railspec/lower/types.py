@@ -27,6 +27,7 @@ class Type(StrEnum):
     SLOWING = "slowing"
     SINGLE_WORKING = "single working"
     CLOSURE = "closure"
+    PASSENGER = "passenger group"
     CANCELLATION = "cancellation"
 
     @property
@@ -51,6 +52,7 @@ COLLECTIONS = {
     "slowings": Type.SLOWING,
     "single_workings": Type.SINGLE_WORKING,
     "closures": Type.CLOSURE,
+    "passengers": Type.PASSENGER,
     "cancellations": Type.CANCELLATION,
 }
 
@@ -140,6 +142,13 @@ FIELDS: dict[Type, dict[str, Type]] = {
     Type.SLOWING: {**_SECTION, **_INTERVAL, "by": Type.DURATION},
     Type.SINGLE_WORKING: {**_SECTION, **_INTERVAL},
     Type.CLOSURE: {**_INTERVAL, "station": Type.STATION, "platform": Type.PLATFORM},
+    Type.PASSENGER: {
+        "count": Type.NUMBER,
+        "origin": Type.STATION,
+        "destination": Type.STATION,
+        "time": Type.TIME,
+        "distance": Type.DISTANCE,
+    },
     Type.CANCELLATION: {"cost": Type.DURATION},
 }
 

@@ -33,8 +33,9 @@ class Baseline:
 
 def nothing_done(world: World, checkpoint: Callable[[], None] = lambda: None) -> Baseline:
     reach = reach_around(world, windows.of_any_plan(world).earliest)
+    rules = [each for each in world.rules.requirements if not each.is_about_passengers]
     while True:
-        grounded = ground(world, reach, objectives=(), checkpoint=checkpoint, keep_platforms=True)
+        grounded = ground(world, reach, None, rules, (), checkpoint=checkpoint, keep_platforms=True)
         solution = _run(grounded)
         if solution is None:
             return Baseline(None, reach)
@@ -77,7 +78,7 @@ def _needs_others(requirement: Requirement) -> bool:
     expressions = [requirement.condition, *requirement.only_if]
     expressions += [each for loop in requirement.loops for each in (loop.variable, *loop.where)]
     parts = [part for each in expressions for part in each.walk()]
-    return any(
+    return requirement.is_about_passengers or any(
         part.type is Type.TRANSFER or (isinstance(part, ex.Field) and part.name == "alone") for part in parts
     )
 

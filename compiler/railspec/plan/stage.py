@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from railspec.graph.arrays import Floats
 from railspec.graph.ranking import held_at
 from railspec.lower.ground.grounding import Grounded, ground
+from railspec.lower.ground.passengers import RouteLimits
 from railspec.lower.world.windows import Windows
 from railspec.lower.world.world import World
 from railspec.plan.judging import Judged, judged
@@ -24,6 +25,7 @@ class Stage:
     world: World
     settled: tuple[float, ...] = ()
     latest: Floats | None = None
+    routes: RouteLimits = field(default_factory=RouteLimits)
 
     def cost(self, findings: Judged) -> float:
         return findings.objectives[len(self.settled)]
@@ -43,10 +45,15 @@ class Stage:
         """Its graph has this stage's objective first."""
         if self.latest is not None:
             reach = self.latest if reach is None else np.minimum(reach, self.latest)
-        grounded = ground(self.world, reach, start.evaluator if start else None, checkpoint=checkpoint)
+        routes, example = replace(self.routes, latest=self.latest), start.evaluator if start else None
+        grounded = ground(
+            self.world, reach, example, since=routes.earliest, checkpoint=checkpoint, routes=routes
+        )
         graph = grounded.graph
         for objective, value in zip(graph.objectives, self.settled, strict=False):
             graph = held_at(graph, objective, value)
         if self.latest is not None:
             np.minimum.at(graph.events.latest, grounded.node, self.latest.astype(np.int64))
+        if routes.earliest is not None:
+            np.maximum.at(graph.events.earliest, grounded.node, routes.earliest.astype(np.int64))
         return replace(grounded, graph=replace(graph, objectives=graph.objectives[len(self.settled) :]))

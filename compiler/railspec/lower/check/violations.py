@@ -25,6 +25,7 @@ def _described(breach: Breach, evaluator: Evaluator) -> Iterator[Violation]:
     amounts, in_seconds = (column.tolist() for column in shortfall(requirement.condition, frame, evaluator))
     subjects = subject_events(requirement, frame, evaluator)
     run = next((members for variable, members in frame.members.items() if variable.type is Type.RUN), None)
+    group = next((members for each, members in frame.members.items() if each.type is Type.PASSENGER), None)
 
     # A rule that treats `a, b` and `b, a` alike, or both events of a pass, is broken once.
     seen = set()
@@ -32,10 +33,14 @@ def _described(breach: Breach, evaluator: Evaluator) -> Iterator[Violation]:
         own = [int(column[row]) for column in subjects]
         times = [int(evaluator.windows.earliest[event]) for event in own]
         key = (frozenset(zip(events["call"][own].tolist(), times, strict=True)), cited[row], amounts[row])
-        if key in seen:
+        if key in seen and group is None:
             continue
         seen.add(key)
-        if run is not None:
+        if group is not None and not own:
+            groups = world.tables[Type.PASSENGER]
+            place = " -> ".join(stations[groups[end][group[row]]].name for end in ("origin", "destination"))
+            times = [int(groups["time"][group[row]])]
+        elif run is not None:
             place = f"{stations[runs['from'][run[row]]].name} -> {stations[runs['to'][run[row]]].name}"
         else:
             place = ", ".join(dict.fromkeys(stations[events["station"][event]].name for event in own))

@@ -9,14 +9,16 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from railspec.graph.arrays import Ints
-from railspec.graph.model import FALSE, TRUE, ChoiceKind, EventKind
+from railspec.graph.model import CLOCK, FALSE, TRUE, ChoiceKind, EventKind
 from railspec.lower import expressions as ex
 from railspec.lower.ground.draft import Draft
 from railspec.lower.ground.linear import Linear, common_denominator
+from railspec.lower.ground.passengers import Losses, RouteLimits, ground_losses
 from railspec.lower.ground.sites import Site
 from railspec.lower.types import Type
 from railspec.lower.world.evaluator import TOLERANCE, negation
 from railspec.lower.world.joins import joined
+from railspec_dsl.diagnostics import Diagnostic, InputError
 
 if TYPE_CHECKING:
     from railspec.lower.ground.conditions import Conditions
@@ -44,10 +46,12 @@ class _Candidate(NamedTuple):
 class Amounts:
     def __init__(self, draft: Draft, conditions: Conditions) -> None:
         self._draft, self._conditions = draft, conditions
+        self.route_limits = RouteLimits()
+        self.losses: Losses | None = None
 
     def form(self, node: ex.Expression, site: Site, lean: Lean) -> Linear:
         draft, frame, site = self._draft, site.frame, site.unguarded()
-        if node.known or (isinstance(node, ex.DelayOf) and draft.world.completing):
+        if node.known or (isinstance(node, ex.DelayOf | ex.InconvenienceOf) and draft.world.completing):
             return Linear(draft.certain.value(node, frame))
         match node:
             case ex.TimeOf():
@@ -56,6 +60,8 @@ class Amounts:
                 events = draft.certain.value(node.event, frame)
                 planned = draft.world.column(Type.EVENT, "planned")[events]
                 return Linear(-planned.astype(np.float64), Linear.of_events(draft.node[events]).events)
+            case ex.InconvenienceOf():
+                return self._inconvenience(node, site, lean)
             case ex.Sum():
                 signed = zip(node.terms, node.signs, strict=True)
                 return Linear.total(
@@ -81,6 +87,19 @@ class Amounts:
             case ex.Fold():
                 return self._total(node, site, lean)
         raise AssertionError(node)
+
+    def _inconvenience(self, node: ex.InconvenienceOf, site: Site, lean: Lean) -> Linear:
+        if len(site) == 0:
+            return Linear(np.zeros(0))
+        if lean is not Lean.OVER:
+            message = "a model can keep inconvenience low, and this may ask for it to be high"
+            hint = "minimize it, or bound it from above as in `p.inconvenience <= 10min`"
+            raise InputError([Diagnostic(message, node.span, hint)])
+        if self.losses is None:
+            self.losses = ground_losses(self._draft, self.route_limits, site.origin[0], node.span)
+        events = self.losses.events[self._draft.certain.value(node.group, site.frame)]
+        # The clock stands for a loss that is surely 0.
+        return Linear.of_events(events).scaled((events != CLOCK) / self.losses.steps).merged()
 
     def _total(self, node: ex.Fold, site: Site, lean: Lean) -> Linear:
         draft, parts = self._draft, [Linear(np.zeros(len(site)))]

@@ -27,6 +27,7 @@ from railspec.lower.ground.conditions import Conditions
 from railspec.lower.ground.draft import Draft
 from railspec.lower.ground.legend import CallLabels, citation
 from railspec.lower.ground.linear import Linear
+from railspec.lower.ground.passengers import Losses, RouteLimits
 from railspec.lower.ground.presence import with_present_folds, with_present_members
 from railspec.lower.ground.sites import Site
 from railspec.lower.spec import Requirement
@@ -57,6 +58,7 @@ class Grounded:
     graph: Graph
     node: Ints
     start: Solution
+    losses: Losses | None = None
 
     def plan(self, solution: Solution) -> Windows:
         times, options = solution.times[self.node].astype(np.float64), self.graph.selections.options
@@ -84,6 +86,7 @@ def ground(
     since: Floats | None = None,
     checkpoint: Callable[[], None] = lambda: None,
     keep_platforms: bool = False,
+    routes: RouteLimits | None = None,
 ) -> Grounded:
     """Leaves out the pairs that cannot break a rule while each event lies from `since` to its `reach`.
 
@@ -100,6 +103,7 @@ def ground(
     earliest = possible.earliest if since is None else np.clip(since, possible.earliest, within)
     nearby = replace(certain, windows=Windows(earliest, within, possible.platforms))
     grounder = _Grounder(Draft(certain, nearby, [planned] if start is None else [planned, start]))
+    grounder.limit_routes(replace(routes or RouteLimits(), checkpoint=checkpoint))
     for requirement in world.rules.requirements if requirements is None else requirements:
         checkpoint()
         grounder.add(requirement)
@@ -111,6 +115,9 @@ class _Grounder:
         self._draft, self._conditions = draft, Conditions(draft)
         self._rules: list[Citation] = []
         self._penalties = [Linear(np.zeros(1))]
+
+    def limit_routes(self, limits: RouteLimits) -> None:
+        self._conditions.amounts.route_limits = limits
 
     def add(self, requirement: Requirement) -> None:
         draft = self._draft
@@ -150,7 +157,7 @@ class _Grounder:
         for table in (graph.events, graph.choices, graph.arcs, graph.rows, graph.clauses):
             table.origin[:, RULE] += len(world.statements) * (table.origin[:, RULE] >= 0)
         np.minimum.at(graph.events.reach, draft.node, draft.nearby.windows.latest.astype(np.int64))
-        return Grounded(world, graph, draft.node, draft.last_example())
+        return Grounded(world, graph, draft.node, draft.last_example(), self._conditions.amounts.losses)
 
     def _site(self, frame: Frame, rule: Citation) -> Site:
         origin = np.full((len(frame), 4), -1, np.int32)

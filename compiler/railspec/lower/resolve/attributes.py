@@ -14,6 +14,7 @@ from railspec_dsl.diagnostics import Span, closest, name_key
 _DECIDED = {
     Type.EVENT: ("delay",),
     Type.CALL: ("platform",),
+    Type.PASSENGER: ("inconvenience",),
     Type.STAY: ("platform",),
     Type.PLATFORM: ("planned", "usable"),
 }
@@ -28,6 +29,8 @@ def attribute(owner: ex.Expression, name: syntax.Name, span: Span, names: Names)
         return field(owner, word, span)
     if owner.type is Type.EVENT and word == "delay":
         return ex.DelayOf(Type.DURATION, span, owner)
+    if owner.type is Type.PASSENGER and word == "inconvenience":
+        return ex.InconvenienceOf(Type.DURATION, span, owner)
     if owner.type in (Type.CALL, Type.STAY) and word == "platform":
         call = owner if owner.type is Type.CALL else field(field(owner, "arr"), "call")
         return ex.PlatformOf(Type.PLATFORM, span, call)

@@ -9,10 +9,18 @@ LATER_HINT = "remove it, or put `#` before each of its lines"
 # By what the word was looked up as. A spec may still give any of them a meaning of its own.
 _LATER = {
     "table": ("duties", "units", "tasks", "shunting"),
-    "limit": ("crew", "passengers", "load", "boarding time", "capacity train", "capacity station"),
-    "collection": ("passengers", "duties", "pieces", "units"),
+    "limit": (
+        "crew",
+        "passengers crowding",
+        "passengers informed",
+        "load",
+        "boarding time",
+        "capacity train",
+        "capacity station",
+    ),
+    "collection": ("duties", "pieces", "units"),
     "name": (
-        *("inconvenience", "disutility", "relative_disutility", "unfairness", "overflow"),
+        *("disutility", "relative_disutility", "unfairness", "overflow"),
         *("uncovered", "stranded", "changed_duties", "riding", "overtime", "longest_spell"),
         "changeover_slack",
     ),

@@ -18,7 +18,7 @@ from railspec_dsl.diagnostics import closest, name_key
 from railspec_dsl.statement_kinds import keywords
 
 _VALUE_TYPES = (Type.DURATION, Type.NUMBER, Type.DISTANCE)
-_SUBJECTS = ("calls", "runs", "stays", "trains", "events")
+_SUBJECTS = ("calls", "runs", "stays", "trains", "events", "passengers")
 
 
 def declared_limit(node: syntax.Limit, typer: Typer, words: Words) -> ex.Limit:
@@ -30,6 +30,8 @@ def declared_limit(node: syntax.Limit, typer: Typer, words: Words) -> ex.Limit:
         names.fail_unknown(node.type, "type of limit", map(str, _VALUE_TYPES))
     if node.event is not None and kind is Type.EVENT:
         names.fail("an event is its own subject", node.event.span, f"leave out `at {node.event.text}`")
+    if node.event is not None and kind is Type.PASSENGER:
+        names.fail("a passenger group has no event", node.event.span, f"leave out `at {node.event.text}`")
     if node.event is not None and name_key(node.event.text) not in ("arr", "dep"):
         names.fail_unknown(node.event, "event", ("arr", "dep"))
     limit = ex.Limit(
@@ -37,7 +39,7 @@ def declared_limit(node: syntax.Limit, typer: Typer, words: Words) -> ex.Limit:
         operator=node.operator,
         type=Type(name_key(node.type.text)) if node.type else Type.TRUTH,
         subject=ex.Variable(kind, node.collection.span, "subject"),
-        event=name_key(node.event.text) if node.event else ANCHORS[kind],
+        event=name_key(node.event.text) if node.event else ANCHORS.get(kind, "identity"),
         default=None,
         span=node.span,
     )
@@ -47,6 +49,9 @@ def declared_limit(node: syntax.Limit, typer: Typer, words: Words) -> ex.Limit:
 def settings(node: syntax.Setting, typer: Typer, words: Words, in_scenario: bool) -> list[Setting]:
     limit = _limit_named(node, typer)
     for qualifier in node.qualifiers:
+        if isinstance(qualifier, syntax.Between | syntax.ForTrains) and limit.subject.type is Type.PASSENGER:
+            hint = "narrow it by origin with `at`, or by time with `during`"
+            typer.names.fail(f"`{limit.name}` is about passengers, not trains", qualifier.span, hint)
         if isinstance(qualifier, syntax.Between) and limit.subject.type is not Type.RUN:
             hint = f"write `at {qualifier.start.span.text}, {qualifier.end.span.text}` to name stations"
             typer.names.fail(
@@ -93,7 +98,7 @@ def _limit_named(node: syntax.Setting, typer: Typer) -> ex.Limit:
 
 
 def _value(node: syntax.Expression, limit: ex.Limit, typer: Typer, words: Words) -> ex.Expression:
-    if limit.subject.type is not Type.EVENT:
+    if limit.subject.type not in (Type.EVENT, Type.PASSENGER):
         words = words.with_word(
             "planned", ex.Field(Type.DURATION, node.span, limit.subject, "planned duration")
         )

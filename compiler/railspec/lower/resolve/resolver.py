@@ -12,6 +12,7 @@ from railspec.lower.resolve.constants import constant
 from railspec.lower.resolve.failure import Reported
 from railspec.lower.resolve.lets import Definition, Meaning, Words
 from railspec.lower.resolve.names import Lost, Names
+from railspec.lower.resolve.passengers import require_demand
 from railspec.lower.resolve.scenarios import scenario
 from railspec.lower.resolve.typer import Typer
 from railspec.lower.spec import Requirement, Rule, RuleBook, Scenario, Spec
@@ -73,6 +74,8 @@ class Resolver:
                 own_book, _ = self._book(node.body, words, known_rules, in_scenario=True)
                 scenarios[node.name.text] = scenario(node, undisrupted, own_book, self._typer, words)
         self._report_unused_overrides()
+        if not self._names.is_excused("demand"):
+            require_demand(self._statements, self._asked, scenarios.values(), self._diagnostics)
         return Spec(
             network=network,
             timetable=timetable,

@@ -63,6 +63,9 @@ class Typer:
             variable = ex.Variable(kind, name.span, name.text)
             conditions += [self.operators.compare("!=", other, variable, name.span) for other in variables]
             variables.append(variable)
+            if kind is Type.PASSENGER:
+                # A group with no route in the timetable is left out.
+                conditions.append(ex.Field(Type.TRUTH, name.span, variable, "served"))
             words = words.with_word(name.text, variable)
         return variables, conditions, words
 

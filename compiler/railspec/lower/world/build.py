@@ -34,6 +34,10 @@ def build_world(
     uncut = world
     if (scenario.cuts or changed) and world.rules.transfers:
         uncut = _world(spec, scenario, spec.timetable, np.arange(_first_calls(spec.timetable)[-1]))
+    if scenario.cuts or changed:
+        world.make_uncut = lambda: _world(
+            spec, scenario, spec.timetable, np.arange(_first_calls(spec.timetable)[-1])
+        )
     _add_statements(world, uncut)
     return world
 
@@ -73,6 +77,7 @@ def _after_cuts(timetable: Timetable, scenario: Scenario) -> tuple[Timetable, In
 
 def _world(spec: Spec, scenario: Scenario, timetable: Timetable, identity: Ints) -> World:
     tables = member_tables(spec.network, timetable, identity)
+    tables[Type.PASSENGER] = _passenger_table(spec)
     platforms = Platforms(spec.network, spec.platform_names)
     tables[Type.CALL]["planned platform"] = platforms.names_in(
         timetable, tables[Type.CALL], tables[Type.STAY]
@@ -83,6 +88,13 @@ def _world(spec: Spec, scenario: Scenario, timetable: Timetable, identity: Ints)
     world = World(spec, scenario, timetable, spec.rules + scenario.rules, platforms, tables)
     world.begin_at(0, tables[Type.EVENT]["planned"])
     return world
+
+
+def _passenger_table(spec: Spec) -> dict[str, Ints]:
+    """`served` and `distance` are added when first asked for."""
+    names = ("count", "origin", "destination", "time")
+    table = {name: getattr(spec.demand, name, np.zeros(0, np.int64)) for name in names}
+    return table | {"identity": np.arange(len(table["time"]), dtype=np.int64)}
 
 
 def _replace_unusable_platforms(world: World) -> None:

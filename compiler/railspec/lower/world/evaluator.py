@@ -136,6 +136,11 @@ class Evaluator:
                 return _each_end(lambda end: _looked_up(end, events) - planned, times)
             case ex.Constant():
                 return _certain(np.asarray(float(node.value)))
+            case ex.InconvenienceOf():
+                groups = self._thing(node.group, frame)
+                return _each_end(
+                    lambda end: _looked_up(end, groups), self.world.travel.inconvenience(self.windows)
+                )
             case ex.Now():
                 return _certain(np.asarray(float(self.world.now)))
             case ex.Field():

@@ -19,6 +19,9 @@ UNLIMITED = 1e9
 def in_scope(world: World, scope: Scope, kind: Type, subjects: Ints) -> Bools:
     """`subjects` are one event for each member of that kind."""
     events = world.tables[Type.EVENT]
+    if kind is Type.PASSENGER:
+        # A group is its own subject.
+        events = {"station": world.tables[kind]["origin"], "planned": world.tables[kind]["time"]}
     inside = np.ones(len(subjects), np.bool_)
     if scope.stations is not None:
         inside &= np.isin(events["station"][subjects], list(scope.stations))

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from functools import cached_property
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -17,6 +18,9 @@ from railspec.lower.world.members import Column
 from railspec.lower.world.platforms import Platforms
 from railspec.railway.timetable import Timetable
 from railspec_dsl.diagnostics import Span
+
+if TYPE_CHECKING:
+    from railspec.lower.passengers.travel import Travel
 
 
 class LimitTable(NamedTuple):
@@ -52,6 +56,7 @@ class World:
 
     While `completing` a timetable, the plan is the timetable: nothing is late and `planned` limits are 0.
     `find_alone` runs each unit by itself. It is called only if a rule asks for `.alone`.
+    `make_uncut` makes the world of the whole timetable, which this one may be only a part of.
     A world with variants has the changes that are `allowed`, and the `plain` world without them.
     """
 
@@ -69,6 +74,13 @@ class World:
     limit_tables: dict[Limit, LimitTable] = field(default_factory=dict)
     allowed: Allowed | None = None
     plain: World | None = None
+    make_uncut: Callable[[], World] | None = None
+
+    @cached_property
+    def travel(self) -> Travel:
+        from railspec.lower.passengers.travel import Travel
+
+        return Travel(self)
 
     def count(self, kind: Type) -> int:
         return len(self.tables[kind]["identity"])
@@ -77,6 +89,8 @@ class World:
         table = self.tables[kind]
         if name == "alone" and name not in table:
             table[name] = self.find_alone() if self.find_alone else table["planned"]
+        if kind is Type.PASSENGER and name not in table:
+            table[name] = self.travel.column(name)
         return table[name]
 
     def anchors(self, kind: Type) -> Ints:

@@ -1,0 +1,1 @@
+"""The passengers of a world: the routes open to them, and what a plan costs them."""
