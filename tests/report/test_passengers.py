@@ -61,3 +61,9 @@ def test_with_one_plan_the_losses_stand_alone():
         assert "Who loses time" in page
         assert 'id="rival-diagram"' not in page
     assert "is the least-delay plan itself" in result_text(solved)
+
+
+def test_short_holds_are_decisions_only_in_a_plan_for_passengers():
+    hold = "Hold L1 at A until 07:01:00 (1min late)"
+    assert hold in result_text(for_passengers())
+    assert hold not in result_text(with_least_delay(None))

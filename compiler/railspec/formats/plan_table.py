@@ -95,11 +95,11 @@ def read_plan(path: Path, planned: Timetable, network: Network, diagnostics: Dia
     table.report(diagnostics)
     if missing:
         names = ", ".join(missing[:10]) + (f" and {len(missing) - 10:,} more" if len(missing) > 10 else "")
-        hint = (
+        mend = (
             "add them, or name with --scenario one that cancels them, or whose `allow cancel` covers "
             "each together with the train that it turns into"
         )
-        diagnostics.error(f"the plan has no rows for {names}", Cell(table.path), hint)
+        diagnostics.error(f"the plan has no rows for {names}", Cell(table.path), mend)
     return None if missing or table.faulty_rows else Timetable(tuple(trains))
 
 

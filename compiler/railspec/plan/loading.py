@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from railspec.formats.demand.reading import read_demand
+from railspec.formats.demand.reading import read_demand, warn_of_times_after_midnight
 from railspec.formats.spec_files import beside, read_spec_files
 from railspec.formats.timetable_table import read_timetable, service_names, train_names
 from railspec.lower.resolve.later import LATER_HINT, not_in_this_version
@@ -86,6 +86,8 @@ def load_spec(path: Path, overrides: Mapping[str, str]) -> Spec:
 
     demands = table_statements["demand"]
     demand = read_demand(demands, code_tables, network, resolver.constant, diagnostics, unread)
+    if demand is not None:
+        warn_of_times_after_midnight(demand, timetable, demands[0].span, diagnostics)
 
     spec = resolver.spec(network, timetable, lost if trains or lost.trains else replace(lost, any_train=True))
     if diagnostics.errors:

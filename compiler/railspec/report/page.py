@@ -22,8 +22,8 @@ from railspec.report.wording import (
     counted,
     counts_passengers,
     finite,
+    inconvenience_text,
     number_text,
-    passenger_hours,
     people_text,
     printable,
     share_text,
@@ -156,8 +156,8 @@ def _objective_figures(result: Result) -> list[Figure]:
 
 
 def _inconvenience(label: str, value: float, remark: str = "") -> Figure:
-    detail = ("passenger-seconds", passenger_hours(value) if abs(value) >= 360 else "", remark)
-    return Figure(label, people_text(value), ", ".join(filter(None, detail)))
+    unit = inconvenience_text(value).partition(" ")[2]
+    return Figure(label, people_text(value), f"{unit}, {remark}" if remark else unit)
 
 
 def _measures(measured: Measured) -> list[Figure]:

@@ -9,7 +9,7 @@ from railspec.formats.cells import DASHES, CellError, shown
 from railspec.formats.table import Column, Table, read_table
 from railspec.railway.naming import suggestion
 from railspec.railway.network import Network
-from railspec_dsl.diagnostics import Diagnostics, Place, name_key
+from railspec_dsl.diagnostics import Diagnostics, Place, closest, name_key
 
 COLUMNS = (
     Column("code", ("station code", "コード", "駅コード", "駅番号", "略号")),
@@ -53,9 +53,13 @@ class StationCodes:
         if self._all_excused or name_key(cell) in self._excused:
             raise CellError()
         if self._codes:
-            hint = "add it to the table of codes; with `-` for its station, its passengers are left out"
-            raise CellError(f"no station or code {shown(cell)}", hint)
+            raise CellError(f"no station or code {shown(cell)}", partial(self._code_hint, cell))
         raise CellError(f"no station {shown(cell)}", partial(self._hint, cell))
+
+    def _code_hint(self, cell: str) -> str:
+        guess = closest(cell, [*self._codes, *(each.name for each in self._network.stations)])
+        add = "add it to the table of codes; with `-` for its station, its passengers are left out"
+        return f"did you mean {guess}? If not, {add}" if guess else add
 
     def _hint(self, cell: str) -> str:
         names = (each.name for each in self._network.stations)

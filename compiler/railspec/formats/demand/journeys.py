@@ -8,6 +8,7 @@ from typing import NamedTuple
 from railspec.formats.cells import CellError, read_time
 from railspec.formats.demand.codes import StationCodes
 from railspec.formats.demand.counts import CountReader
+from railspec.formats.demand.labels import is_total
 from railspec.formats.table import Column, Table, read_table
 from railspec_dsl.diagnostics import Diagnostics, Place
 
@@ -51,6 +52,7 @@ def read_journeys(
     counts = table.values(
         "passengers", CountReader(table.texts("passengers"), separator, table.path, diagnostics)
     )
+    _drop_totals(table, counts, codes)
     times = table.values("time", read_time)
     for row, (cell, time) in enumerate(zip(table.texts("passengers"), times, strict=True)):
         if not cell and table.has("time") and time is not None:
@@ -75,6 +77,15 @@ def read_journeys(
         if count and origin is not None and destination is not None
     ]
     return None if table.faulty_rows else journeys
+
+
+def _drop_totals(table: Table, counts: list[float | None], codes: StationCodes) -> None:
+    """A row of totals repeats the passengers of other rows."""
+    for cells in map(table.texts, ("origin", "destination")):
+        totals = {cell for cell in set(cells) if codes.get(cell) is None and is_total(cell)}
+        for row, cell in enumerate(cells):
+            if cell in totals:
+                counts[row] = 0.0
 
 
 def _stations(table: Table, column: str, counts: list[float | None], codes: StationCodes) -> list[int | None]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -17,7 +18,9 @@ from railspec.formats.demand.labels import OTHER_SIDE, Side, is_total, row_sides
 from railspec.formats.table import Table, column_letters
 from railspec_dsl.diagnostics import Cell, Diagnostics, name_key
 
-_MOST_MESSAGES = 10
+_MOST_ERRORS = 50
+# A letter at the start or two in a row: `12人` and `1E+02` have neither.
+_WORD = re.compile(r"^[^\W\d]|[^\W\d]{2}")
 
 
 class _Label(NamedTuple):
@@ -33,7 +36,11 @@ def read_matrix(
     head = grid.rows[grid.header]
     # A header comes again where a long table was printed in pages.
     body = [n for n in range(grid.header + 1, len(grid.rows)) if grid.rows[n] != head]
-    positions = range(grid.label_column + 1, len(head))
+    positions = [
+        position
+        for position in range(grid.label_column + 1, len(head))
+        if codes.get(head[position]) is not None or not _is_remarks([grid.rows[n][position] for n in body])
+    ] or [grid.label_column + 1]
 
     def label(row: int, position: int) -> _Label:
         text = grid.rows[row][position]
@@ -63,6 +70,12 @@ def read_matrix(
     return None if found.errors or len(journeys) < len(pairs) else journeys
 
 
+def _is_remarks(cells: list[str]) -> bool:
+    """A column of words alone, such as the stations' names beside their codes."""
+    written = [cell for cell in cells if cell]
+    return bool(written) and all(_WORD.search(cell) for cell in written)
+
+
 def _report_some(table: Table, diagnostics: Diagnostics) -> None:
     """A table groups its faults by column, and a matrix has many columns."""
     found = Diagnostics()
@@ -72,8 +85,8 @@ def _report_some(table: Table, diagnostics: Diagnostics) -> None:
 
 def _add_some(found: Diagnostics, diagnostics: Diagnostics) -> None:
     kept = [each for each in found.found if each.severity != "error"]
-    diagnostics.add(*kept, *found.errors[: 5 * _MOST_MESSAGES])
-    if rest := found.errors[5 * _MOST_MESSAGES :]:
+    diagnostics.add(*kept, *found.errors[:_MOST_ERRORS])
+    if rest := found.errors[_MOST_ERRORS:]:
         hint = "mend the errors above first: these may have the same cause"
         diagnostics.error("there are more errors from here on", rest[0].place, hint)
 
@@ -171,7 +184,7 @@ def _rows_are(
         message = f"by `{said['origins']}` the rows are origins, but by `{said['destinations']}` destinations"
         diagnostics.error(message, file, "add `rows are origins` or `rows are destinations` to `demand from`")
         return "origins"
-    side = next(iter(said), "origins")
+    side: Side = next(iter(said), "origins")
     reason = f"from the label `{said[side]}`" if said else "as no label says which they are"
     hint = f"add `rows are {side}` to `demand from` to confirm it, or else `rows are {OTHER_SIDE[side]}`"
     diagnostics.note(f"the rows are taken to be {side}, {reason}", file, hint)

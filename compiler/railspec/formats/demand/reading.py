@@ -15,14 +15,18 @@ from railspec.formats.demand.options import Options, read_options
 from railspec.formats.header import columns_named, find_header
 from railspec.formats.spec_files import beside
 from railspec.formats.table import bulk_reading, table_source
+from railspec.railway.clock import clock_time
 from railspec.railway.constants import Constant
+from railspec.railway.days import DAY
 from railspec.railway.demand import Demand
 from railspec.railway.network import Network
 from railspec.railway.spreading import spread, spread_every, steps_in
+from railspec.railway.timetable import Timetable
 from railspec_dsl import syntax
-from railspec_dsl.diagnostics import Cell, Diagnostics, InputError, name_key
+from railspec_dsl.diagnostics import Cell, Diagnostics, InputError, Place, name_key
 
 MOST_GROUPS = 5_000_000
+_LONG_WAIT = 3600
 _REQUIRED = [column for column in COLUMNS if column.required]
 
 
@@ -62,16 +66,31 @@ def read_demand(
     return _demand(groups)
 
 
+def warn_of_times_after_midnight(
+    demand: Demand, timetable: Timetable, place: Place, diagnostics: Diagnostics
+) -> None:
+    """A spreadsheet writes 24:10 as 00:10, and such a group would wait all night for the first train."""
+    first = min((train.calls[0].departure for train in timetable.trains), default=0)
+    last = max((train.calls[-1].arrival for train in timetable.trains), default=0)
+    early = demand.time[(demand.time < first - _LONG_WAIT) & (demand.time + DAY < last)]
+    if len(early):
+        time = int(early.min())
+        message = (
+            f"passengers set out at {clock_time(time)}, long before the first train at {clock_time(first)}"
+        )
+        diagnostics.warning(message, place, f"if that is after midnight, write {clock_time(time + DAY)}")
+
+
 def _journeys(
     statement: syntax.TableFrom, options: Options, codes: StationCodes, diagnostics: Diagnostics
 ) -> list[Journey] | None:
     path, named_at = beside(statement.path), statement.path.span
     text = table_source(path, named_at)
     header = find_header(text, COLUMNS)
-    is_list = header is not None and columns_named(header, COLUMNS) >= len(_REQUIRED)
-    if not is_list and (grid := find_grid(text, codes, str(path))):
+    named = columns_named(header, COLUMNS) if header else 0
+    if named < len(_REQUIRED) and (grid := find_grid(text, codes, str(path))):
         return read_matrix(grid, str(path), codes, options.rows, diagnostics)
-    if header is None and text.strip():
+    if named < 2 and text.strip():
         hint = (
             "head its columns origin, destination, time, passengers; "
             "or, for a matrix, name the stations in its first row and its first column"
@@ -137,7 +156,9 @@ def _timed(
     else:
         columns = spread_every(counts, options.during, options.every)
     groups = zip(*(column.tolist() for column in columns), strict=True)
-    return timed + [Journey(*pairs[flow][:2], time, count, pairs[flow][2]) for flow, time, count in groups]
+    return timed + [
+        Journey(pairs[flow][0], pairs[flow][1], time, count, pairs[flow][2]) for flow, time, count in groups
+    ]
 
 
 def _demand(groups: list[Journey]) -> Demand:

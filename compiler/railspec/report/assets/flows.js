@@ -26,7 +26,8 @@ function flowDetails(flow, stations) {
   const journey = html("b", {}, `${stations[flow.origin]} → ${stations[flow.destination]}`);
   const people = `${figureText(flow.passengers)} passenger${flow.passengers === 1 ? "" : "s"}`;
   return [
-    html("p", {}, journey, " ", html("small", {}, people)),
+    html("p", {}, journey),
+    html("p", { class: "hint" }, people),
     headedTable(["", "Passenger-seconds", "Each"], rows),
     ...plans
       .filter(([, [, stranded]]) => stranded)

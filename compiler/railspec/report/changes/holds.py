@@ -9,6 +9,8 @@ from railspec.report.incidents import sections_of
 from railspec_dsl.diagnostics import name_key
 
 LEAST_HOLD_SECONDS = 120
+# Short holds that even out the gaps are what a plan for passengers mostly consists of.
+LEAST_HOLD_FOR_PASSENGERS = 30
 # In a queue every train waits at every station. The plan has all those times; the list has the longest.
 MOST_HOLDS = 10
 LONGEST_BRISK_TURNBACK = 600
@@ -27,12 +29,13 @@ def holds(comparison: Comparison) -> list[Decision]:
         if incident.kind == "delay" and incident.train is not None
         for station in incident.stations
     }
+    least = LEAST_HOLD_FOR_PASSENGERS if comparison.for_passengers else LEAST_HOLD_SECONDS
     longest: dict[int, tuple[int, int]] = {}
     for train in comparison.changed:
         calls, name = comparison.new[train], name_key(comparison.names[train])
         for call in range(len(calls) - 1):
             departure, ready = calls[call].departure, _ready(comparison, train, call)
-            if departure - ready < LEAST_HOLD_SECONDS or _has_no_planned_stay(comparison, train, call):
+            if departure - ready < least or _has_no_planned_stay(comparison, train, call):
                 continue
             section = calls[call].station, calls[call + 1].station
             delay = delays.get((name, section[0], comparison.planned[train][call].departure))
@@ -41,7 +44,7 @@ def holds(comparison: Comparison) -> list[Decision]:
                 block for block, sections in blocks if section in sections and block.start <= departure
             )
             wait = departure - max([ready, *(_release(cause, departure) for cause in causes)])
-            if wait >= LEAST_HOLD_SECONDS and wait > longest.get(train, (0, 0))[0]:
+            if wait >= least and wait > longest.get(train, (0, 0))[0]:
                 longest[train] = wait, call
     trains = sorted(longest, key=lambda train: -longest[train][0])[:MOST_HOLDS]
     return [_hold(comparison, train, longest[train][1]) for train in trains]
