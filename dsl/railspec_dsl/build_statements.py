@@ -44,6 +44,10 @@ class StatementBuilder(ExpressionBuilder):
     def let(self, phrase: Phrase) -> syntax.Let:
         return syntax.Let(phrase.span, phrase.get("WORD"), phrase.get("expression"))
 
+    def derived_field(self, phrase: Phrase) -> syntax.DerivedField:
+        name, variable, collection = phrase.all("WORD")
+        return syntax.DerivedField(phrase.span, name, variable, collection, phrase.get("expression"))
+
     def line(self, phrase: Phrase) -> syntax.Line:
         return syntax.Line(
             phrase.span, phrase.get("NAME"), phrase.has("circular"), phrase.get("expression"), ()
@@ -173,7 +177,7 @@ class StatementBuilder(ExpressionBuilder):
 
     def allow(self, phrase: Phrase) -> syntax.Allow:
         word = phrase.all(LITERAL)[1]
-        kind: Any = {"->": "service", "track": "track changes"}.get(word, word)
+        kind: Any = {"->": "service", "track": "track changes", "crew": "crew changes"}.get(word, word)
         return syntax.Allow(
             phrase.span, kind, phrase.all("NAME"), phrase.all("qualifier"), phrase.get("expression")
         )
@@ -183,6 +187,23 @@ class StatementBuilder(ExpressionBuilder):
             second, within, first = phrase.all("expression")
             return syntax.Minimize(phrase.span, (first, second), within)
         return syntax.Minimize(phrase.span, phrase.all("expression"), None)
+
+    def crew_relief(self, phrase: Phrase) -> syntax.CrewRelief:
+        return syntax.CrewRelief(phrase.span, phrase.get("names"))
+
+    def crew_reserve(self, phrase: Phrase) -> syntax.CrewReserve:
+        return syntax.CrewReserve(
+            phrase.span, phrase.get("names"), phrase.get("NAME"), phrase.get("interval")
+        )
+
+    def revised(self, phrase: Phrase) -> syntax.Revised:
+        return syntax.Revised(phrase.span, phrase.get("STRING"))
+
+    def option(self, phrase: Phrase) -> syntax.Option:
+        return syntax.Option(phrase.span, phrase.get("NAME"), phrase.get("minimize"))
+
+    def after(self, phrase: Phrase) -> syntax.After:
+        return syntax.After(phrase.span, phrase.get("NAME"), phrase.get("STRING"))
 
 
 def _text(phrase: Phrase) -> str | None:

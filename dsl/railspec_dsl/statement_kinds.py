@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import difflib
 import functools
 from collections.abc import Sequence
 
@@ -16,11 +17,12 @@ _SLIPS_FOR_BOUNDS = (">", "<", "==", "=>", "=<", "≥", "≤", "≧", "≦")
 _NEVER_SETTINGS = ("let", "limit", "minimize", "require", "prefer")
 _BLOCKS_WITH_SETTINGS = ("file", "scenario")
 _LATER_STATEMENTS = (
-    *("actual", "depot", "expect", "option", "restart", "revised", "suspend", "test"),
-    *("allow crew changes", "allow transfer changes", "allow unit changes"),
-    *("close track", "crew relief", "crew reserve", "passengers informed"),
+    *("actual", "depot", "expect", "restart", "suspend", "test"),
+    *("allow transfer changes", "allow unit changes"),
+    *("close track", "passengers informed"),
     *("priority depot", "priority line", "unit class"),
 )
+_CREW_STATEMENTS = ("relief", "reserve")
 _LATER_SETTINGS = ("boarding time", "capacity station", "passengers crowding")
 
 
@@ -37,6 +39,8 @@ def homes(keyword: str) -> list[str]:
 def can_begin_setting(words: Sequence[str], *, has_value: bool) -> bool:
     if has_value:
         return words[0] not in _NEVER_SETTINGS
+    if words[0] == "crew":
+        return _crew_statement(words) is None
     return not (homes(words[0]) or _phrase_among(words, _LATER_STATEMENTS) or list(words[1:2]) == ["from"])
 
 
@@ -54,6 +58,13 @@ def start_symbol(source: Source, tokens: Sequence[Token], block: str) -> str | D
     has_value = _has_value(tokens, words)
     if not has_value and (later := _later(source, tokens, _LATER_STATEMENTS)):
         return later
+    if first.text == "crew" and not has_value and block in _BLOCKS_WITH_SETTINGS:
+        meant = _crew_statement(words)
+        if meant == "relief" and block != "file":
+            return _misplaced_at_top(Span(source, first.start, tokens[1].end), "crew relief", block)
+        return f"{block}_statement" if meant else "setting"
+    if words[0] == "let" and words[2:3] == ["of"] and block in homes("let") and block != "file":
+        return _misplaced_at_top(Span(source, first.start, tokens[2].end), "let … of", block)
     if first.text in keywords(block) and not (has_value and block in _BLOCKS_WITH_SETTINGS):
         return f"{block}_statement"
     if not has_value and homes(first.text):
@@ -72,6 +83,13 @@ def start_symbol(source: Source, tokens: Sequence[Token], block: str) -> str | D
 def later_setting(source: Source, tokens: Sequence[Token]) -> Diagnostic | None:
     """For a statement that does not parse: some planned settings have a form of their own."""
     return _later(source, tokens, _LATER_SETTINGS)
+
+
+def _crew_statement(words: Sequence[str]) -> str | None:
+    """`relief` or `reserve`, if the word after `crew` is one or a slip for one. Any other begins a limit."""
+    second = words[1] if len(words) > 1 else ""
+    close = difflib.get_close_matches(second, _CREW_STATEMENTS, n=1, cutoff=0.8)
+    return close[0] if close else None
 
 
 def _leading_words(tokens: Sequence[Token]) -> list[str]:
@@ -111,9 +129,13 @@ def _later(source: Source, tokens: Sequence[Token], phrases: Sequence[str]) -> D
     )
 
 
+def _misplaced_at_top(span: Span, statement: str, block: str) -> Diagnostic:
+    return Diagnostic(f"`{statement}` cannot stand inside a {block}", span, f"move it out of the {block}")
+
+
 def _misplaced(span: Span, keyword: str, block: str) -> Diagnostic:
     if "file" in homes(keyword):
-        return Diagnostic(f"`{keyword}` cannot stand inside a {block}", span, f"move it out of the {block}")
+        return _misplaced_at_top(span, keyword, block)
     if keyword in ("run", "dwell") and block in _BLOCKS_WITH_SETTINGS:
         return Diagnostic(
             f"`{keyword}` needs `>=` outside a pattern", span, f"write it like `{keyword} >= planned - 10s`"

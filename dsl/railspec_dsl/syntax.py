@@ -268,6 +268,16 @@ class Let(Node):
 
 
 @dataclass(frozen=True)
+class DerivedField(Node):
+    """`let spell of l in legs = …` gives every member of a collection one more field."""
+
+    name: Name
+    variable: Name
+    collection: Name
+    value: Expression
+
+
+@dataclass(frozen=True)
 class Require(Node):
     condition: Expression
 
@@ -362,7 +372,7 @@ class Allow(Node):
     Only a `service` has `services`, the old and the new, and only a `cancel` has a `cost`.
     """
 
-    kind: Literal["service", "swaps", "cancel", "track changes"]
+    kind: Literal["service", "swaps", "cancel", "track changes", "crew changes"]
     services: tuple[Name, ...]
     qualifiers: tuple[Qualifier, ...]
     cost: Expression | None
@@ -376,8 +386,64 @@ class Minimize(Node):
     within: Expression | None
 
 
+# Crews
+
+
+@dataclass(frozen=True)
+class CrewRelief(Node):
+    """`crew relief at A, B`"""
+
+    stations: tuple[Name, ...]
+
+
+@dataclass(frozen=True)
+class CrewReserve(Node):
+    """`crew reserve X1 at Aoba during 07:00..12:00`"""
+
+    crews: tuple[Name, ...]
+    station: Name
+    during: Interval
+
+
+@dataclass(frozen=True)
+class Revised(Node):
+    """`revised from "plan.csv"`"""
+
+    path: Name
+
+
+@dataclass(frozen=True)
+class Option(Node):
+    """`option rested minimize …`"""
+
+    name: Name
+    goal: Minimize
+
+
+@dataclass(frozen=True)
+class After(Node):
+    """`after round1 from "out/round1"`: that scenario's disruptions, and the folder's plan and duties."""
+
+    scenario: Name
+    folder: Name
+
+
 Disruption = Delay | Restriction | ClosePlatform | Cancel | Turn
-ScenarioStatement = Now | Disruption | Allow | Minimize | Setting | Let | Rule | Waive | Transfer
+ScenarioStatement = (
+    Now
+    | Disruption
+    | Allow
+    | Minimize
+    | Setting
+    | Let
+    | Rule
+    | Waive
+    | Transfer
+    | CrewReserve
+    | Revised
+    | Option
+    | After
+)
 
 
 @dataclass(frozen=True)
@@ -400,6 +466,9 @@ Statement = (
     | Waive
     | Transfer
     | Scenario
+    | CrewRelief
+    | CrewReserve
+    | DerivedField
 )
 
 

@@ -11,11 +11,13 @@ from railspec_dsl.statement_kinds import listed
 from railspec_dsl.stuck import Explanation, Stuck
 
 EXAMPLES = {
+    "after": 'after round1 from "out/round1"',
     "allow": "allow swaps at Daiba",
     "block": "block Aoba -> Benten during 07:00..07:30",
     "calls": "calls Aoba, Benten, Daiba",
     "cancel": "cancel L101, L103",
     "close": "close platform 2 at Daiba during 07:00..07:30",
+    "crew": "crew reserve X1 at Aoba during 07:00..12:00",
     "delay": "delay L101 at Benten by 12min",
     "dwell": "dwell 40s",
     "every": "every 10min during 06:00..23:00",
@@ -25,10 +27,12 @@ EXAMPLES = {
     "line": "line Bay {",
     "minimize": "minimize delay",
     "now": "now 07:05",
+    "option": "option rested minimize longest_spell",
     "pattern": "pattern Shuttle {",
     "prefer": "prefer c.arr.delay <= 3min cost 600",
     "quadruple": "quadruple Aoba -- Daiba",
     "require": "require c.dep - c.arr <= 5min",
+    "revised": 'revised from "plan.csv"',
     "rule": 'rule short_stops "What the rule is for" {',
     "run": "run 4min, 5min",
     "scenario": "scenario incident {",
@@ -44,6 +48,7 @@ EXAMPLES = {
     "waive": 'waive short_stops for R104 "the reason"',
 }
 _ALLOWED = ("rapid -> local at Daiba", "swaps at Daiba", "cancel for local cost 10min", "track changes")
+_ALLOWED += ("crew changes",)
 _OPERATORS = {"+", "-", "*", "/", ".", "(", "==", "!=", "<", "<=", ">", ">=", "=>", "<=>"}
 _OPERATORS |= {"and", "or", "not", "in", "before", "if"}
 _DESCRIPTIONS = {"NAME": "a name", "WORD": "a word", "STRING": "text in quotes"}
@@ -136,6 +141,12 @@ def _hint(stuck: Stuck) -> str:
         return f"write an interval like `07:00..09:00`{as_list}"
     if stuck.start == "expression":
         return "write a value like `90s`, `07:15` or `2 * gap`"
+    if stuck.start == "setting" and stuck.tokens[0].spells("crew"):
+        return "write it like `crew changeover >= 4min` or `crew relief at Daiba`"
+    if read[:2] == ["crew", "relief"]:
+        return "write it like `crew relief at Daiba, Gotou`"
+    if read[:3] == ["let", "WORD", "of"]:
+        return "write it like `let length of p in pieces = p.arr - p.dep`"
     if stuck.start == "setting":
         return "write it like `headway departure >= 90s at Daiba`"
     if read[:2] == ["allow", "cancel"]:
