@@ -1,8 +1,8 @@
 """Railway operating rules as text, compiled to MILPs and solved."""
 
-from railspec.api import Progress, Spec, check, compile, load, solve
+from railspec.api import Progress, Spec, check, compile, compile_sumo, load, solve
 from railspec.backends.errors import SolverError
-from railspec.railway.results import Result, Verdict, Violation
+from railspec.railway.results import Result, SumoFiles, Verdict, Violation
 from railspec_dsl.diagnostics import Diagnostic, InputError
 
 __all__ = [
@@ -12,10 +12,12 @@ __all__ = [
     "Result",
     "SolverError",
     "Spec",
+    "SumoFiles",
     "Verdict",
     "Violation",
     "check",
     "compile",
+    "compile_sumo",
     "load",
     "solve",
 ]

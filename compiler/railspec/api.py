@@ -11,7 +11,7 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal, NamedTuple
 
-from railspec.railway.results import Result, Verdict
+from railspec.railway.results import Result, SumoFiles, Verdict
 
 if TYPE_CHECKING:
     from railspec.lower.spec import Spec as ResolvedSpec
@@ -82,6 +82,15 @@ def compile(
         raise ValueError(f"cannot compile to {to!r}: choose lp, mps, yaml or dot")
     chosen = scenario_named(spec._resolved, scenario)
     return model_text(spec._railway, chosen, to, passes, Budget(time.monotonic() + DEFAULT_TIME_LIMIT))
+
+
+def compile_sumo(
+    spec: Spec, *, scenario: str | None = None, plan: str | PathLike[str] | None = None
+) -> SumoFiles:
+    """A SUMO simulation of the timetable, or of a plan's table or folder."""
+    from railspec.plan.to_sumo import for_sumo
+
+    return for_sumo(spec._railway, scenario, None if plan is None else Path(plan))
 
 
 def solve(

@@ -5,6 +5,7 @@ from contextlib import contextmanager
 from tests.bench import specs
 from tests.bench.runner import SMALL, TOLERANCE, verified
 from tests.bench.specs import CASES, DAY, Unavailable
+from tests.bench.sumo import sumo
 from tests.bench.tables import megabytes, number, seconds
 from tests.bench.timing import Failure
 
@@ -186,4 +187,4 @@ def _faster(findings, target, ours, theirs, factor):
     findings.target(target, measured, ours.proved and ratio >= factor)
 
 
-GROUPS = {group.__name__: group for group in (hour, day, export, check, scale, hard)}
+GROUPS = {group.__name__: group for group in (hour, day, export, check, scale, hard, sumo)}

@@ -10,8 +10,9 @@ import click
 
 from railspec import api
 from railspec.cli import options
-from railspec.cli.output import Output
+from railspec.cli.output import Output, bad_input
 from railspec.formats.output import check_targets, write_files
+from railspec.report.as_json import diagnostic_json
 
 _REDUCED = (
     "The model has the same optimum, but leaves out plans that cannot be best. --no-passes keeps them all."
@@ -22,29 +23,44 @@ _REDUCED = (
 @options.spec
 @click.option(
     "--to",
-    type=click.Choice(["lp", "mps", "graph"]),
+    type=click.Choice(["lp", "mps", "graph", "sumo"]),
     required=True,
     help="A graph is YAML, or DOT if the file ends in .dot or .gv.",
 )
 @click.option(
-    "--output", "-o", "path", type=options.PATH, metavar="PATH", required=True, help="The file to write."
+    "--output",
+    "-o",
+    "path",
+    type=options.PATH,
+    metavar="PATH",
+    required=True,
+    help="The file to write; for SUMO, a folder.",
 )
 @options.scenario
+@click.option(
+    "--plan", type=options.PATH, metavar="PLAN.csv|DIR", help="For SUMO: run this, not the timetable."
+)
 @click.option("--no-passes", is_flag=True, help="Keep every plan, and each rule's rows.")
 @options.overrides
 @options.as_json
 def compile_(
     spec: Path,
-    to: Literal["lp", "mps", "graph"],
+    to: Literal["lp", "mps", "graph", "sumo"],
     path: Path,
     scenario: str | None,
+    plan: Path | None,
     no_passes: bool,
     overrides: Sequence[str],
     as_json: bool,
 ) -> None:
-    """Write the whole model as a MILP, or the constraint graph."""
+    """Write the whole model as a MILP, the constraint graph, or a simulator's files."""
     with Output(as_json) as output:
+        if plan is not None and to != "sumo":
+            raise bad_input(f"--to {to} takes no --plan", "leave it out, or write --to sumo")
         loaded = options.load(spec, overrides)
+        if to == "sumo":
+            _write_sumo(output, loaded, scenario, plan, path)
+            return
         check_targets([path], loaded.files)
         if to == "graph":
             text = api.compile(
@@ -54,3 +70,15 @@ def compile_(
             text = api.compile(loaded, to, scenario=scenario, passes=not no_passes)
         write_files({path: text}, loaded.files)
         output.result(lambda: "" if to == "graph" or no_passes else _REDUCED, dict, [path])
+
+
+def _write_sumo(
+    output: Output, spec: api.Spec, scenario: str | None, plan: Path | None, folder: Path
+) -> None:
+    made = api.compile_sumo(spec, scenario=scenario, plan=plan)
+    files = {folder / name: text for name, text in made.files.items()}
+    write_files(files, [*spec.files, *filter(None, [plan])])
+    output.diagnostics(made.diagnostics)
+    output.result(
+        str, lambda: {"diagnostics": [diagnostic_json(each) for each in made.diagnostics]}, list(files)
+    )

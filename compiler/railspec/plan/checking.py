@@ -9,6 +9,7 @@ from railspec.lower.check.checker import examine
 from railspec.lower.check.violations import violations
 from railspec.lower.spec import Scenario
 from railspec.lower.world import windows
+from railspec.lower.world.world import World
 from railspec.plan.situation import world_of
 from railspec.plan.timetabling import Railway
 from railspec.railway.results import Verdict
@@ -27,6 +28,23 @@ def timetable_warnings(verdict: Verdict) -> tuple[Diagnostic, ...]:
     return (Diagnostic(message, None, hint, "warning"),)
 
 
+def plan_file(plan_path: Path) -> Path:
+    return plan_path / PLAN_FILE if plan_path.is_dir() else plan_path
+
+
+def plan_in_world(world: World, plan_path: Path, diagnostics: Diagnostics) -> tuple[World, windows.Windows]:
+    """Reads a plan's table or folder. The world returned has the allowed changes that the plan makes."""
+    path = plan_file(plan_path)
+    if world.scenario.allowances:
+        from railspec.plan.changes import world_of_plan
+
+        world = world_of_plan(world, path)
+    table = read_plan(path, world.timetable, world.spec.network, diagnostics)
+    diagnostics.raise_errors()
+    assert table is not None
+    return world, windows.of_timetable(world, table)
+
+
 def check(railway: Railway, scenario: Scenario | None, plan_path: Path | None) -> Verdict:
     """With no plan, the timetable is the plan."""
     spec = railway.spec
@@ -35,15 +53,7 @@ def check(railway: Railway, scenario: Scenario | None, plan_path: Path | None) -
     world, diagnostics = world_of(railway, scenario or spec.undisrupted), Diagnostics()
     plan = windows.as_planned(world)
     if plan_path is not None:
-        path = plan_path / PLAN_FILE if plan_path.is_dir() else plan_path
-        if world.scenario.allowances:
-            from railspec.plan.changes import world_of_plan
-
-            world = world_of_plan(world, path)
-        table = read_plan(path, world.timetable, spec.network, diagnostics)
-        diagnostics.raise_errors()
-        assert table is not None
-        plan = windows.of_timetable(world, table)
+        world, plan = plan_in_world(world, plan_path, diagnostics)
         if scenario is None and spec.scenarios:
             hint = f"to judge the plan by one, add --scenario {' or '.join(spec.scenarios)}"
             diagnostics.note("no scenario was used, so no disruption was checked", None, hint)

@@ -56,6 +56,14 @@ class Verdict:
 
 
 @dataclass(frozen=True)
+class SumoFiles:
+    """The text of each file of a SUMO simulation, by its name. They belong in one folder."""
+
+    files: dict[str, str]
+    diagnostics: tuple[Diagnostic, ...] = ()
+
+
+@dataclass(frozen=True)
 class Incident:
     """A disruption as the scenario writes it, and where to draw it. `end` is None for a moment."""
 
