@@ -23,17 +23,28 @@ from railspec.plan.allowing import CHANGES_LEFT_OUT, with_allowed_changes
 from railspec.plan.baseline import nothing_done
 from railspec.plan.judging import Judged, judged
 from railspec.plan.minimising import Minimiser, Watcher
+from railspec.plan.passengers.comparison import comparison, left_out
+from railspec.plan.passengers.least_delay import (
+    begins_with_least_delay,
+    counts_passengers,
+    needs_least_delay,
+    without_passengers,
+)
+from railspec.plan.passengers.minimising import with_passengers
 from railspec.plan.reach import reach_around
 from railspec.plan.situation import world_of
 from railspec.plan.stage import Stage
 from railspec.plan.timetabling import Railway
-from railspec.railway.results import Result, Status
+from railspec.railway.results import Result, Status, Wait
 
 # The run with nothing done is worth finishing a little late: without it there may be no plan at all.
 _GRACE = 0.6
 
 # An objective that others follow gets this share of the time that is left.
 _SHARE = 2 / 3
+
+# Passengers need most of the time, so the plan of least delay gets only this share.
+_SHARE_BEFORE_PASSENGERS = 1 / 4
 
 
 @dataclass(frozen=True)
@@ -44,6 +55,8 @@ class Opening:
     reach: Floats
     baseline: Judged | None
     checking_seconds: float = 0.0
+    deadlock: tuple[Wait, ...] = ()
+    least_delay: Judged | None = None
 
     @property
     def plan(self) -> Judged | None:
@@ -59,7 +72,8 @@ def opening(plain: World, budget: Budget) -> Opening:
         return Opening(world, windows.of_any_plan(world).earliest, None)
     began = time.monotonic()
     baseline = None if run.plan is None else judged(world, with_no_change(run.plan, world))
-    return Opening(world, run.reach[world.tables[Type.EVENT]["base"]], baseline, time.monotonic() - began)
+    reach = run.reach[world.tables[Type.EVENT]["base"]]
+    return Opening(world, reach, baseline, time.monotonic() - began, run.deadlock)
 
 
 def solve(railway: Railway, scenario: Scenario, solver: str, budget: Budget, watcher: Watcher) -> Result:
@@ -70,7 +84,10 @@ def solve(railway: Railway, scenario: Scenario, solver: str, budget: Budget, wat
         warm_up(solver)
     plain = world_of(railway, scenario)
     start = opening(plain, budget)
+    if needs_least_delay(start.world):
+        start = replace(start, least_delay=_least_delay(start, solver, budget, watcher))
     stages = minimised_in_turn(start, solver, budget, watcher)
+    least_delay = stages[0].best if begins_with_least_delay(start.world) else start.least_delay
     # `minimize b within 5min of a` is about b, and `minimize a then b` about a.
     main, best = stages[-1] if scenario.within else stages[0], stages[-1].best
     status: Status = "infeasible" if stages[-1].proved else "unknown"
@@ -103,17 +120,30 @@ def solve(railway: Railway, scenario: Scenario, solver: str, budget: Budget, wat
         seconds=time.monotonic() - began,
         baseline_breaks=tuple(dict.fromkeys(each.requirement.rule.name for each in broken)),
         violations=violations(best.findings) if best else (),
-        diagnostics=notes,
+        diagnostics=(*notes, *left_out(start.world)),
+        passengers=comparison(start.world, best, least_delay if counts_passengers(start.world) else None),
         interrupted=budget.stop.is_set(),
+        deadlock=start.deadlock,
     )
+
+
+def _least_delay(start: Opening, solver: str, budget: Budget, watcher: Watcher) -> Judged | None:
+    stage = Stage(without_passengers(start.world))
+    plan = stage.checked(start.baseline.evaluator.windows) if start.baseline else None
+    # Its costs are not the objective's, so they are not shown.
+    minimiser = Minimiser(stage, solver, start.reach, plan, lambda engine, *_: watcher(engine, None, None))
+    share = _SHARE_BEFORE_PASSENGERS if plan else _SHARE
+    return _minimised(minimiser, start, budget.at_most(share * budget.seconds_left), tidy=True).best
 
 
 def minimised_in_turn(start: Opening, solver: str, budget: Budget, watcher: Watcher) -> list[Minimiser]:
     """One minimiser for each objective, in the order in which they ran. It ends early if there is no plan."""
     world, done = start.world, []
     stage, reach, best = Stage(world), start.reach, start.plan
+    delay_first = counts_passengers(world) and begins_with_least_delay(world) and best is not None
     if world.scenario.within is not None:
-        done.append(first_step(start, solver, budget.at_most(_SHARE * budget.seconds_left), watcher))
+        share = _SHARE_BEFORE_PASSENGERS if delay_first else _SHARE
+        done.append(first_step(start, solver, budget.at_most(share * budget.seconds_left), watcher))
         if done[0].best is None:
             return done
         stage, reach, best = stage_after(start, done[0])
@@ -151,6 +181,7 @@ def stage_after(start: Opening, first: Minimiser) -> tuple[Stage, Floats, Judged
 
 
 def _minimised(minimiser: Minimiser, start: Opening, budget: Budget, tidy: bool) -> Minimiser:
+    minimiser = with_passengers(minimiser, start.least_delay)
     # Checking, tidying and writing the plan take a few times as long as one check.
     reserve = min(0.2 + 8 * start.checking_seconds, budget.seconds_left / 4)
     minimiser.run(replace(budget, deadline=budget.deadline - reserve))

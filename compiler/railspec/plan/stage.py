@@ -11,6 +11,7 @@ from railspec.graph.arrays import Floats
 from railspec.graph.ranking import held_at
 from railspec.lower.ground.grounding import Grounded, ground
 from railspec.lower.ground.passengers import RouteLimits
+from railspec.lower.spec import passengers_in
 from railspec.lower.world.windows import Windows
 from railspec.lower.world.world import World
 from railspec.plan.judging import Judged, judged
@@ -26,6 +27,12 @@ class Stage:
     settled: tuple[float, ...] = ()
     latest: Floats | None = None
     routes: RouteLimits = field(default_factory=RouteLimits)
+
+    @property
+    def is_about_passengers(self) -> bool:
+        objectives = self.world.scenario.objectives[: len(self.settled) + 1]
+        rules = self.world.rules.requirements
+        return any(map(passengers_in, objectives)) or any(each.is_about_passengers for each in rules)
 
     def cost(self, findings: Judged) -> float:
         return findings.objectives[len(self.settled)]

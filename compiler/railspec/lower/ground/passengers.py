@@ -92,7 +92,7 @@ def _steps(travel: Travel, span: Span) -> int:
 
 
 def _true_windows(draft: Draft, limits: RouteLimits) -> tuple[Floats, Floats]:
-    """What the limits and the rules so far allow. The reach plays no part, since leaving a route out is no relaxation."""
+    """What the limits and the rules so far allow. Not the reach: to leave a route out is no relaxation."""
     graph = draft.builder.build([])
     if limits.earliest is not None:
         np.maximum.at(graph.events.earliest, draft.node, limits.earliest.astype(np.int64))

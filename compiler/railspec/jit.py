@@ -1,0 +1,105 @@
+"""Compiles kernels with Numba, once for each machine, in the user's cache folder.
+
+Compiling runs in a process of its own. It goes on if the run that began it ends first.
+"""
+
+from __future__ import annotations
+
+import hashlib
+import os
+import subprocess
+import sys
+import tempfile
+import threading
+import time
+from collections.abc import Callable, Iterable, Mapping
+from contextlib import suppress
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+import platformdirs
+
+_READY, _BUSY, _FAILED = "ready", "compiling", "failed"
+
+# The compiling process touches its mark this often. One that has fallen silent has died.
+_HEARTBEAT = 1.0
+_SILENCE = 10.0
+
+# Numba's cache folder is a global setting, so only one kernel is loaded at a time.
+lock = threading.Lock()
+
+
+def cache_folder(name: str, sources: Iterable[Path]) -> Path:
+    """Named after everything that the machine code depends on, since Numba watches only one source file."""
+    digest = hashlib.sha256(f"{sys.version} {version('numba')} {version('numpy')}".encode())
+    for source in (*sources, Path(__file__)):
+        digest.update(f"{source} {source.stat().st_mtime}".encode() + source.read_bytes())
+    folder = platformdirs.user_cache_path("railspec", appauthor=False) / f"{name}-{digest.hexdigest()[:16]}"
+    with suppress(OSError):
+        folder.mkdir(parents=True, exist_ok=True)
+    return folder if os.access(folder, os.W_OK) else Path(tempfile.mkdtemp(prefix="railspec-"))
+
+
+def is_compiled(folder: Path) -> bool:
+    return (folder / _READY).exists()
+
+
+def has_failed(folder: Path) -> bool:
+    return (folder / _FAILED).exists()
+
+
+def start_compiling(module: str, folder: Path) -> None:
+    """Runs the module with the folder as its argument, unless another process is at it."""
+    mark = folder / _BUSY
+    with suppress(OSError):
+        if time.time() - mark.stat().st_mtime < _SILENCE:
+            return
+    mark.touch()
+    (folder / _FAILED).unlink(missing_ok=True)
+    quiet = subprocess.DEVNULL
+    command = [sys.executable, "-P", "-m", module, str(folder)]
+    process = subprocess.Popen(command, stdin=quiet, stdout=quiet, stderr=quiet, start_new_session=True)
+    threading.Thread(target=process.wait, daemon=True).start()
+
+
+def compile_into(folder: Path, build: Callable[[Path], object]) -> None:
+    """What the compiling process does."""
+
+    def beat() -> None:
+        while True:
+            (folder / _BUSY).touch()
+            time.sleep(_HEARTBEAT)
+
+    threading.Thread(target=beat, daemon=True).start()
+    outcome = _FAILED
+    try:
+        build(folder)
+        outcome = _READY
+    finally:
+        (folder / outcome).touch()
+
+
+def dispatchers(
+    folder: Path,
+    functions: Mapping[Callable[..., Any], bool],
+    entries: Mapping[Callable[..., Any], tuple[object, ...]],
+) -> list[Any]:
+    """Compiles each entry for arguments like its examples. `functions` says which of those it calls to inline."""
+    import numba
+    from numba.extending import register_jitable
+
+    # A kernel allocates nothing, and counting references to its arrays would take most of its time.
+    options = {"_nrt": False, "error_model": "numpy"}
+    for function, inline in functions.items():
+        register_jitable(forceinline=inline, no_cpython_wrapper=True, no_cfunc_wrapper=True, **options)(
+            function
+        )
+    users_folder, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
+    try:
+        return [
+            numba.njit([tuple(map(numba.typeof, examples))], cache=True, nogil=True, **options)(entry)
+            for entry, examples in entries.items()
+        ]
+    finally:
+        numba.config.CACHE_DIR = users_folder

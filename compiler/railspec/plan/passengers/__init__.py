@@ -1,0 +1,1 @@
+"""Reschedules for the passengers."""

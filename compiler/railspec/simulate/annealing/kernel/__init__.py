@@ -1,0 +1,1 @@
+"""The code that Numba compiles. It allocates nothing, and runs as plain Python too."""
