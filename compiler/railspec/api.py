@@ -119,4 +119,16 @@ def solve(
 
     budget = Budget(deadline, stop or threading.Event(), lambda message: tell(Progress(message=message)))
     chosen = scenario_named(spec._resolved, scenario)
+    if chosen.crew_changes or chosen.revised:
+        from railspec.plan.crews.solving import solve_with_crews
+
+        return solve_with_crews(spec._railway, chosen, solver, budget, watch)
     return solving.solve(spec._railway, chosen, solver, budget, watch)
+
+
+def simulate(spec: Spec, *, scenario: str | None = None) -> Result:
+    """The run with nothing done. It is `infeasible` if it breaks a rule, and has no plan if it deadlocks."""
+    from railspec.plan import simulating
+    from railspec.plan.situation import scenario_named
+
+    return simulating.simulate(spec._railway, scenario_named(spec._resolved, scenario))

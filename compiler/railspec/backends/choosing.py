@@ -35,17 +35,16 @@ class Engine:
     ) -> Outcome:
         if self.name == SEARCH:
             return solve_by_search(graph, budget, start, progress, bound, may_outgrow=True)
-        if len(graph.choices) > FEW_CHOICES:
-            if self.handed_over:
-                early = head_start(graph, self.name, budget.at_most(budget.seconds_left / 2), start)
-                if early.proved:
-                    return early
-                start, bound = early.solution, max(bound, early.bound)
-            if start is not None:
-                first_part = budget.at_most(budget.seconds_left * 3 / 4)
-                start = improved_in_slices(graph, self.name, first_part, start, progress, bound)
-                if start.cost(graph.objectives[0]) <= bound:
-                    return Outcome(start, bound, proved=True)
+        if self.handed_over:
+            early = head_start(graph, self.name, budget.at_most(budget.seconds_left / 2), start)
+            if early.proved:
+                return early
+            start, bound = early.solution, max(bound, early.bound)
+        if len(graph.choices) > FEW_CHOICES and start is not None:
+            first_part = budget.at_most(budget.seconds_left * 3 / 4)
+            start = improved_in_slices(graph, self.name, first_part, start, progress, bound)
+            if start.cost(graph.objectives[0]) <= bound:
+                return Outcome(start, bound, proved=True)
         outcome = solve_milp(graph, self.name, budget, start, progress)
         return replace(outcome, bound=max(outcome.bound, bound))
 

@@ -77,6 +77,16 @@ class Field(Expression):
 
 
 @dataclass(frozen=True, eq=False)
+class Derived(Expression):
+    """A field that a `let … of` defines, with its `value` for this member."""
+
+    member: Expression
+    name: str
+    value: Expression
+    from_library: bool
+
+
+@dataclass(frozen=True, eq=False)
 class NamedTrain(Expression):
     name: str
 

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
+from typing import NamedTuple
 
 from railspec.lower.expressions import Expression, Limit, Loop, Variable
 from railspec.lower.types import Type
@@ -12,7 +13,8 @@ from railspec.railway.demand import Demand
 from railspec.railway.network import Network
 from railspec.railway.results import Incident
 from railspec.railway.timetable import Timetable
-from railspec_dsl.diagnostics import Diagnostic, Span
+from railspec_dsl import syntax
+from railspec_dsl.diagnostics import Diagnostic, Place, Span
 
 
 @dataclass(frozen=True)
@@ -154,6 +156,44 @@ class Allowance:
     span: Span
 
 
+class Assignment(NamedTuple):
+    """One piece of a duty, between two calls of the whole timetable."""
+
+    first_call: int
+    last_call: int
+    drives: bool
+    place: Place | None = None
+
+
+class Reserve(NamedTuple):
+    crew: int
+    station: int
+    start: int
+    end: int
+
+
+@dataclass(frozen=True)
+class Roster:
+    """Crews are positions in `crews`, which names the reserves too."""
+
+    crews: tuple[str, ...] = ()
+    relief: frozenset[int] = frozenset()
+    duties: Mapping[int, tuple[Assignment, ...]] = field(default_factory=dict)
+    reserves: tuple[Reserve, ...] = ()
+
+
+class Option(NamedTuple):
+    name: str
+    objectives: tuple[Expression, ...]
+
+
+class EarlierRound(NamedTuple):
+    """A scenario that was solved before, and the string that names the folder of the chosen plan."""
+
+    scenario: Scenario
+    folder: syntax.Name
+
+
 @dataclass(frozen=True)
 class Within:
     """No event may be more than the `margin` later than in the plan that minimises this `objective`."""
@@ -176,6 +216,11 @@ class Scenario:
     cuts: tuple[Cancel | Turn, ...] = ()
     incidents: tuple[Incident, ...] = ()
     allowances: tuple[Allowance, ...] = ()
+    crew_changes: bool = False
+    reserves: tuple[Reserve, ...] = ()
+    options: tuple[Option, ...] = ()
+    revised: syntax.Name | None = None
+    after: EarlierRound | None = None
 
 
 @dataclass(frozen=True)
@@ -183,7 +228,7 @@ class Spec:
     """A railway and its rules. `undisrupted` is the scenario of a spec that has none.
 
     `platform_names` numbers the platforms' names, in the form in which they are compared.
-    `inputs` are the files that it was read from.
+    `inputs` are the files that it was read from. `measures` are the library's for crews, if it has any.
     """
 
     network: Network
@@ -196,4 +241,6 @@ class Spec:
     platform_names: Mapping[str, int]
     diagnostics: tuple[Diagnostic, ...] = ()
     inputs: tuple[Path, ...] = ()
+    roster: Roster = field(default_factory=Roster)
+    measures: Mapping[str, Expression] = field(default_factory=dict)
     demand: Demand | None = None

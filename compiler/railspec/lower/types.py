@@ -29,6 +29,10 @@ class Type(StrEnum):
     CLOSURE = "closure"
     PASSENGER = "passenger group"
     CANCELLATION = "cancellation"
+    CREW = "crew"
+    PIECE = "piece"
+    DUTY = "duty"
+    LEG = "leg"
 
     @property
     def described(self) -> str:
@@ -54,7 +58,12 @@ COLLECTIONS = {
     "closures": Type.CLOSURE,
     "passengers": Type.PASSENGER,
     "cancellations": Type.CANCELLATION,
+    "pieces": Type.PIECE,
+    "duties": Type.DUTY,
+    "legs": Type.LEG,
 }
+
+CREWED = (Type.PIECE, Type.DUTY, Type.LEG)
 
 # The event that stands for a member: it gives the member its train, station and time.
 ANCHORS = {
@@ -65,6 +74,8 @@ ANCHORS = {
     Type.EVENT: "self",
     Type.TRANSFER: "dep",
     Type.DELAY: "dep",
+    Type.PIECE: "dep",
+    Type.LEG: "dep",
 }
 
 # Members that come from a statement, which a violation then cites.
@@ -135,6 +146,7 @@ FIELDS: dict[Type, dict[str, Type]] = {
         "alone": Type.TIME,
         "past": Type.TRUTH,
         "happened": Type.TIME,
+        "revised": Type.TRUTH,
     },
     Type.TRANSFER: {**_EVENTS, "station": Type.STATION, "wait": Type.DURATION, "wait_limited": Type.TRUTH},
     Type.DELAY: {"dep": Type.EVENT, "by": Type.DURATION},
@@ -150,7 +162,53 @@ FIELDS: dict[Type, dict[str, Type]] = {
         "distance": Type.DISTANCE,
     },
     Type.CANCELLATION: {"cost": Type.DURATION},
+    Type.PIECE: {
+        **_OF_A_TRAIN,
+        **_EVENTS,
+        **_SECTION,
+        "length": Type.DISTANCE,
+        "drivers": Type.NUMBER,
+        "riders": Type.NUMBER,
+        "needs_driver": Type.TRUTH,
+        "recrewed": Type.TRUTH,
+    },
+    Type.DUTY: {
+        "crew": Type.CREW,
+        "reserve": Type.TRUTH,
+        "origin": Type.STATION,
+        "home": Type.STATION,
+        "planned_start": Type.TIME,
+        "planned_end": Type.TIME,
+        "destination": Type.STATION,
+        "first_leg": Type.LEG,
+        "last_leg": Type.LEG,
+        "idle": Type.TRUTH,
+        "changed": Type.TRUTH,
+    },
+    Type.LEG: {
+        **_OF_A_TRAIN,
+        **_EVENTS,
+        **_SECTION,
+        "length": Type.DISTANCE,
+        "piece": Type.PIECE,
+        "duty": Type.DUTY,
+        "crew": Type.CREW,
+        "drives": Type.TRUTH,
+        "rides": Type.TRUTH,
+        "position": Type.NUMBER,
+        "first": Type.TRUTH,
+        "last": Type.TRUTH,
+        "first_leg": Type.LEG,
+        "previous": Type.LEG,
+        "next": Type.LEG,
+        "previous_driven": Type.LEG,
+    },
 }
 
 # Fields that some members lack.
-OPTIONAL_FIELDS = frozenset({"next", "previous", "turns_into"})
+OPTIONAL_FIELDS = {
+    Type.TRAIN: ("turns_into",),
+    Type.CALL: ("next", "previous"),
+    Type.LEG: ("next", "previous", "previous_driven"),
+    Type.DUTY: ("first_leg", "last_leg"),
+}

@@ -9,26 +9,32 @@ import numpy as np
 
 from railspec.graph.arrays import Floats, Ints
 from railspec.graph.model import CLOCK, TRUE, ChoiceKind
-from railspec.graph.solution import Solution
 from railspec.graph.tables import some_arcs
 from railspec.lower import expressions as ex
 from railspec.lower.check.checker import examine
 from railspec.lower.ground.grounding import Grounded, ground
 from railspec.lower.spec import Requirement
-from railspec.lower.types import Type
+from railspec.lower.types import CREWED, Type
 from railspec.lower.world import windows
 from railspec.lower.world.windows import Windows
 from railspec.lower.world.world import World
 from railspec.plan.reach import reach_around
-from railspec.simulate.nothing_done import run_with_nothing_done
+from railspec.railway.results import Wait
+from railspec.simulate.faults import deadlock_of
+from railspec.simulate.nothing_done import Run, run_with_nothing_done
 
 
 @dataclass(frozen=True)
 class Baseline:
-    """The run may break rules. `plan` is None if keeping the planned orders deadlocks."""
+    """The run may break rules. `plan` is None if keeping the planned orders deadlocks.
+
+    `grounded` has the graph that it ran on.
+    """
 
     plan: Windows | None
     reach: Floats
+    grounded: Grounded
+    deadlock: tuple[Wait, ...] = ()
 
 
 def nothing_done(world: World, checkpoint: Callable[[], None] = lambda: None) -> Baseline:
@@ -36,17 +42,17 @@ def nothing_done(world: World, checkpoint: Callable[[], None] = lambda: None) ->
     rules = [each for each in world.rules.requirements if not each.is_about_passengers]
     while True:
         grounded = ground(world, reach, None, rules, (), checkpoint=checkpoint, keep_platforms=True)
-        solution = _run(grounded)
-        if solution is None:
-            return Baseline(None, reach)
-        plan = grounded.plan(solution)
+        grounded, run = _run(grounded)
+        if run.solution is None:
+            return Baseline(None, reach, grounded, deadlock_of(grounded.graph, run.deadlock))
+        plan = grounded.plan(run.solution)
         within = (plan.earliest <= reach).all()
         reach = np.maximum(reach, reach_around(world, plan.earliest))
         if within:
-            return Baseline(plan, reach)
+            return Baseline(plan, reach, grounded)
 
 
-def _run(grounded: Grounded) -> Solution | None:
+def _run(grounded: Grounded) -> tuple[Grounded, Run]:
     """An order that matters only at times, as under `single … during`, holds no train back at other times."""
     graph, arcs = grounded.graph, grounded.graph.arcs
     # An order's own two arcs tie it to the times. A rule that always reads the order adds more.
@@ -54,10 +60,11 @@ def _run(grounded: Grounded) -> Solution | None:
     by_order = ((arcs.guards != TRUE).sum(axis=1) == 1) & (graph.choices.kind[choice] == ChoiceKind.ORDER)
     occasional = by_order & (np.bincount(choice[by_order], minlength=len(graph.choices))[choice] == 2)
     if occasional.any():
-        loose = run_with_nothing_done(replace(graph, arcs=some_arcs(arcs, np.flatnonzero(~occasional))))
+        without = replace(graph, arcs=some_arcs(arcs, np.flatnonzero(~occasional)))
+        loose = run_with_nothing_done(without)
         if loose.solution is not None and not examine(grounded.world, grounded.plan(loose.solution)).broken:
-            return loose.solution
-    return run_with_nothing_done(graph).solution
+            return replace(grounded, graph=without), loose
+    return grounded, run_with_nothing_done(graph)
 
 
 def times_alone(world: World) -> Ints:
@@ -79,7 +86,8 @@ def _needs_others(requirement: Requirement) -> bool:
     expressions += [each for loop in requirement.loops for each in (loop.variable, *loop.where)]
     parts = [part for each in expressions for part in each.walk()]
     return requirement.is_about_passengers or any(
-        part.type is Type.TRANSFER or (isinstance(part, ex.Field) and part.name == "alone") for part in parts
+        part.type in (Type.TRANSFER, *CREWED) or (isinstance(part, ex.Field) and part.name == "alone")
+        for part in parts
     )
 
 

@@ -8,6 +8,7 @@ from railspec.formats.plan_table import read_plan
 from railspec.lower.check.checker import examine
 from railspec.lower.check.violations import violations
 from railspec.lower.spec import Scenario
+from railspec.lower.types import Type
 from railspec.lower.world import windows
 from railspec.lower.world.world import World
 from railspec.plan.situation import world_of
@@ -45,6 +46,19 @@ def plan_in_world(world: World, plan_path: Path, diagnostics: Diagnostics) -> tu
     return world, windows.of_timetable(world, table)
 
 
+def _with_written_duties(world: World, plan_path: Path, diagnostics: Diagnostics) -> World:
+    """A result's folder has the duties too. Without them, those that the crews were given stand."""
+    from railspec.plan.crews.rosters import world_with_table
+    from railspec.plan.earlier import DUTIES_FILE
+
+    if plan_path.is_dir() and (plan_path / DUTIES_FILE).exists():
+        return world_with_table(world, plan_path / DUTIES_FILE)
+    if world.scenario.crew_changes:
+        hint = f"give --plan the folder that holds {PLAN_FILE} and {DUTIES_FILE}"
+        diagnostics.note("no duties were checked, and every piece counts as uncovered", None, hint)
+    return world
+
+
 def check(railway: Railway, scenario: Scenario | None, plan_path: Path | None) -> Verdict:
     """With no plan, the timetable is the plan."""
     spec = railway.spec
@@ -52,11 +66,16 @@ def check(railway: Railway, scenario: Scenario | None, plan_path: Path | None) -
         return Verdict(violations(railway.findings), spec.diagnostics)
     world, diagnostics = world_of(railway, scenario or spec.undisrupted), Diagnostics()
     plan = windows.as_planned(world)
+    if world.scenario.revised is not None:
+        times = world.tables[Type.EVENT]["happened"].astype(float)
+        plan = windows.Windows(times, times, plan.platforms)
     if plan_path is not None:
         world, plan = plan_in_world(world, plan_path, diagnostics)
         if scenario is None and spec.scenarios:
             hint = f"to judge the plan by one, add --scenario {' or '.join(spec.scenarios)}"
             diagnostics.note("no scenario was used, so no disruption was checked", None, hint)
+    if plan_path is not None and world.count(Type.PIECE):
+        world = _with_written_duties(world, plan_path, diagnostics)
     findings = examine(world, plan)
     objective = None if scenario is None else findings.objectives[0]
     return Verdict(violations(findings), spec.diagnostics + diagnostics.found, objective)

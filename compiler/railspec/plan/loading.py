@@ -7,6 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from railspec.formats.demand.reading import read_demand, warn_of_times_after_midnight
+from railspec.formats.duties_table import read_duties
 from railspec.formats.spec_files import beside, read_spec_files
 from railspec.formats.timetable_table import read_timetable, service_names, train_names
 from railspec.lower.resolve.later import LATER_HINT, not_in_this_version
@@ -89,11 +90,25 @@ def load_spec(path: Path, overrides: Mapping[str, str]) -> Spec:
     if demand is not None:
         warn_of_times_after_midnight(demand, timetable, demands[0].span, diagnostics)
 
-    spec = resolver.spec(network, timetable, lost if trains or lost.trains else replace(lost, any_train=True))
+    duty_tables = _paths(table_statements["duties"], diagnostics)
+    # Duties on trains that errors have left out would only repeat those errors.
+    readable = [] if lost.trains or lost.any_train else duty_tables
+    duties = [
+        row
+        for each in readable
+        for row in read_duties(beside(each), timetable, network, diagnostics, each.span)
+    ]
+
+    spec = resolver.spec(
+        network, timetable, lost if trains or lost.trains else replace(lost, any_train=True), duties
+    )
     if diagnostics.errors:
         raise InputError(_in_order(diagnostics.errors))
     _note_passing_loops(lines, network, diagnostics)
-    named_tables = map(beside, (*tables, *code_tables, *(each.path for each in demands)))
+    revisions = [each.revised for each in spec.scenarios.values() if each.revised]
+    named_tables = map(
+        beside, (*tables, *code_tables, *duty_tables, *revisions, *(each.path for each in demands))
+    )
     inputs = tuple(dict.fromkeys((*sources.paths, *named_tables)))
     return replace(spec, diagnostics=diagnostics.found, inputs=inputs, demand=demand)
 
@@ -107,7 +122,7 @@ def _with_faulty_trains(lost: Lost, table: Path, read: Sequence[Train]) -> Lost:
 def _tables(
     statements: Sequence[syntax.Statement], diagnostics: Diagnostics
 ) -> dict[str, list[syntax.TableFrom]]:
-    tables: dict[str, list[syntax.TableFrom]] = {"timetable": [], "demand": [], "codes": []}
+    tables: dict[str, list[syntax.TableFrom]] = {"timetable": [], "demand": [], "codes": [], "duties": []}
     for statement in (each for each in statements if isinstance(each, syntax.TableFrom)):
         table, kind = statement.table, name_key(statement.table.text)
         if later := not_in_this_version("table", table.text):

@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
 import numpy as np
 
 from railspec.graph.arrays import Ints
-from railspec.lower.spec import Scenario, Spec
+from railspec.lower.spec import Assignment, Scenario, Spec
 from railspec.lower.types import Type
 from railspec.lower.world.build import build_world
 from railspec.lower.world.world import World
@@ -28,6 +31,8 @@ def scenario_named(spec: Spec, name: str | None) -> Scenario:
 
 
 def world_of(railway: Railway, scenario: Scenario) -> World:
+    if scenario.revised or scenario.after:
+        return _with_given_times(railway, scenario)
     world = _before_anything_happened(railway, scenario)
     if scenario.now is not None:
         begun = any(incident.start < scenario.now for incident in scenario.incidents)
@@ -36,8 +41,33 @@ def world_of(railway: Railway, scenario: Scenario) -> World:
     return world
 
 
-def _before_anything_happened(railway: Railway, scenario: Scenario) -> World:
-    world = build_world(railway.spec, scenario, railway.trust)
+def _with_given_times(railway: Railway, scenario: Scenario) -> World:
+    """The past is that of the revised timetable, or else of the earlier round's plan."""
+    from railspec.plan import earlier
+
+    told = None
+    if scenario.after is not None:
+        folder = earlier.require_folder(scenario.after.folder, scenario.after.scenario.name)
+        source = build_world(railway.spec, replace(scenario.after.scenario, crew_changes=True))
+        plan = earlier.table_named(scenario.after.folder, source)
+        if railway.spec.roster.crews:
+            told = earlier.by_known_crew(
+                earlier.duties_in(folder / earlier.DUTIES_FILE, source, plan), source
+            )
+    world = _before_anything_happened(railway, scenario, told)
+    if scenario.revised is not None:
+        history = earlier.follow(world, world, earlier.table_named(scenario.revised, world))
+    else:
+        # A new delay may have begun already, and then that train is later than the plan had it.
+        history = np.maximum(earlier.follow(world, source, plan), world.column(Type.EVENT, "alone"))
+    world.begin_at(scenario.now or 0, history, revised=scenario.revised is not None)
+    return world
+
+
+def _before_anything_happened(
+    railway: Railway, scenario: Scenario, told: Mapping[int, Sequence[Assignment]] | None = None
+) -> World:
+    world = build_world(railway.spec, scenario, railway.trust, told=told)
     if scenario.incidents:
         world.find_alone = lambda: _alone(world)
     return world

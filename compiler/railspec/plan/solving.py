@@ -21,6 +21,7 @@ from railspec.lower.world.plans import as_timetable
 from railspec.lower.world.world import World
 from railspec.plan.allowing import CHANGES_LEFT_OUT, with_allowed_changes
 from railspec.plan.baseline import nothing_done
+from railspec.plan.crews.rosters import crew_plan
 from railspec.plan.judging import Judged, judged
 from railspec.plan.minimising import Minimiser, Watcher
 from railspec.plan.passengers.comparison import comparison, left_out
@@ -77,6 +78,20 @@ def opening(plain: World, budget: Budget) -> Opening:
 
 
 def solve(railway: Railway, scenario: Scenario, solver: str, budget: Budget, watcher: Watcher) -> Result:
+    result, best = solve_trains(railway, scenario, solver, budget, watcher)
+    if best is None or not railway.spec.roster.duties:
+        return result
+    duties = replace(
+        crew_plan(best.findings),
+        status="optimal" if result.status == "optimal" else "feasible",
+        bound=result.bound,
+    )
+    return replace(result, crews=(duties,))
+
+
+def solve_trains(
+    railway: Railway, scenario: Scenario, solver: str, budget: Budget, watcher: Watcher
+) -> tuple[Result, Judged | None]:
     began, solver = time.monotonic(), solver.strip()
     solver = solver.lower() if ":" not in solver else solver
     check_solver_name(solver)
@@ -101,7 +116,7 @@ def solve(railway: Railway, scenario: Scenario, solver: str, budget: Budget, wat
         next((each.engine for each in (main, *stages) if each.engine), None),
     )
     broken = start.baseline.broken if start.baseline else ()
-    return Result(
+    result = Result(
         status=status,
         objective=best.objectives[0] if best else None,
         bound=bound if math.isfinite(bound) else None,
@@ -125,6 +140,7 @@ def solve(railway: Railway, scenario: Scenario, solver: str, budget: Budget, wat
         interrupted=budget.stop.is_set(),
         deadlock=start.deadlock,
     )
+    return result, best
 
 
 def _least_delay(start: Opening, solver: str, budget: Budget, watcher: Watcher) -> Judged | None:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from railspec.railway.network import Network
 from railspec.railway.roster import CrewPlan
@@ -36,6 +36,7 @@ class Violation:
     shortfall: float | None
     in_seconds: bool
     standing: Standing = "broken"
+    crews: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -105,6 +106,65 @@ class PassengerComparison:
 
 
 @dataclass(frozen=True)
+class Wait:
+    """A step of a deadlock: by that rule, a train waits at a station for another. `time` is the planned one."""
+
+    train: str
+    station: str
+    awaited: str
+    awaited_at: str
+    rule: str
+    time: int
+
+
+@dataclass(frozen=True)
+class TransferOrder:
+    """A transfer that a train is `held` for, by that many seconds, or else one that is let go.
+
+    `time` is the onward train's departure in the plan.
+    """
+
+    feeder: str
+    onward: str
+    station: int
+    time: int
+    kept: bool
+    held: int = 0
+
+
+class Load(NamedTuple):
+    """The people aboard on a run, and those who wanted to board as it began and found no room."""
+
+    passengers: float
+    capacity: float | None
+    left_behind: float
+
+
+class Journeys(NamedTuple):
+    """The passengers from one station to another, and their total disutility in passenger-seconds.
+
+    `planned` is on the undisrupted day, `before` with nothing done (None if that deadlocks), and `after` in the
+    result's plan. `stranded` people never arrive in that plan.
+    """
+
+    origin: int
+    destination: int
+    passengers: float
+    planned: float
+    before: float | None
+    after: float
+    stranded: float
+
+
+@dataclass(frozen=True)
+class Simulation:
+    """How passengers fare in a plan. `loads[t][c]` is for the run that leaves call c of the plan's train t."""
+
+    loads: tuple[tuple[Load, ...], ...]
+    journeys: tuple[Journeys, ...]
+
+
+@dataclass(frozen=True)
 class Result:
     """The result of solving a scenario.
 
@@ -113,6 +173,7 @@ class Result:
     Where the scenario allows it, the plan lacks cancelled trains and differs in turnbacks, tracks, services and stops.
     `baseline` is the objective with nothing done. It is None if that run breaks the `baseline_breaks` rules.
     `engine` names what solved it, and `engine_reason` says why that one.
+    With `nothing_done` the plan is that run itself, and may break rules. If the run is a `deadlock`, it has no times.
     """
 
     status: Status
@@ -136,4 +197,8 @@ class Result:
     diagnostics: tuple[Diagnostic, ...] = ()
     interrupted: bool = False
     passengers: PassengerComparison | None = None
+    nothing_done: bool = False
+    deadlock: tuple[Wait, ...] = ()
+    transfers: tuple[TransferOrder, ...] = ()
+    simulation: Simulation | None = None
     crews: tuple[CrewPlan, ...] = ()

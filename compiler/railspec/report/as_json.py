@@ -8,6 +8,7 @@ from typing import Any
 
 from railspec.railway.clock import clock_time
 from railspec.railway.results import Measured, Result, Verdict, Violation
+from railspec.report.crews.as_json import crews_json
 from railspec.report.decisions import decisions
 from railspec.report.findings import SEVERITIES
 from railspec.report.passengers import stranded
@@ -33,6 +34,16 @@ def result_json(result: Result) -> Json:
         "bound": _number(result.bound),
         "baseline": _number(result.baseline),
         "baseline_breaks": list(result.baseline_breaks),
+        "deadlock": [
+            {
+                "train": each.train,
+                "station": each.station,
+                "awaited": each.awaited,
+                "awaited_at": each.awaited_at,
+                "rule": each.rule,
+            }
+            for each in result.deadlock
+        ],
         "scenario": result.scenario,
         "engine": result.engine,
         "engine_reason": result.engine_reason,
@@ -53,6 +64,7 @@ def result_json(result: Result) -> Json:
             "chosen": _measured(result.passengers.chosen, result),
             "least_delay": _measured(result.passengers.least_delay, result),
         },
+        "crews": crews_json(result, _number),
         "violations": _violations(result.violations),
         "diagnostics": [diagnostic_json(each) for each in result.diagnostics],
     }
@@ -99,6 +111,7 @@ def _violations(violations: Iterable[Violation]) -> list[Json]:
             "standing": each.standing,
             "source": source(each.source),
             "statement": source(each.statement),
+            "crews": list(each.crews),
             "trains": list(each.trains),
             "place": each.place,
             "time": None if each.time is None else clock_time(each.time),

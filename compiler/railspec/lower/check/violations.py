@@ -5,6 +5,8 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 
+import numpy as np
+
 from railspec.lower.check.checker import Breach, Findings
 from railspec.lower.check.shortfall import shortfall
 from railspec.lower.types import Type
@@ -27,12 +29,25 @@ def _described(breach: Breach, evaluator: Evaluator) -> Iterator[Violation]:
     run = next((members for variable, members in frame.members.items() if variable.type is Type.RUN), None)
     group = next((members for each, members in frame.members.items() if each.type is Type.PASSENGER), None)
 
+    duties = {Type.LEG: world.tables[Type.LEG]["duty"], Type.DUTY: np.arange(world.count(Type.DUTY))}
+    crew_names = [
+        world.tables[Type.DUTY]["name"][duties[each.type][members]]
+        for each, members in frame.members.items()
+        if each.type in duties
+    ]
+
     # A rule that treats `a, b` and `b, a` alike, or both events of a pass, is broken once.
     seen = set()
     for row in range(len(frame)):
         own = [int(column[row]) for column in subjects]
         times = [int(evaluator.windows.earliest[event]) for event in own]
-        key = (frozenset(zip(events["call"][own].tolist(), times, strict=True)), cited[row], amounts[row])
+        crews = tuple(dict.fromkeys(str(names[row]) for names in crew_names))
+        key = (
+            frozenset(zip(events["call"][own].tolist(), times, strict=True)),
+            cited[row],
+            amounts[row],
+            crews,
+        )
         if key in seen and group is None:
             continue
         seen.add(key)
@@ -55,4 +70,5 @@ def _described(breach: Breach, evaluator: Evaluator) -> Iterator[Violation]:
             shortfall=round(amounts[row], 6) if 0 < amounts[row] < math.inf else None,
             in_seconds=in_seconds[row],
             standing=breach.standing,
+            crews=crews,
         )

@@ -71,6 +71,8 @@ class Amounts:
                 factor = draft.certain.value(node.factor, frame)
                 sign = 1 if (factor >= 0).all() else -1 if (factor <= 0).all() else 0
                 return self.form(node.operand, site, Lean(lean * sign)).scaled(factor)
+            case ex.Derived():
+                return self.form(node.value, site, lean)
             case ex.Choose():
                 return self._choice(node, site, lean)
             case ex.Extreme():

@@ -17,6 +17,13 @@ MOST_CASES = 16
 
 def in_cases(comparison: ex.AtLeast) -> ex.Expression | None:
     """None if there is nothing to split, or too much."""
+    limit, amount = comparison.left, comparison.right
+    greatest = amount.value if isinstance(amount, ex.Derived) else amount
+    if isinstance(limit, ex.LimitValue) and isinstance(greatest, ex.Fold) and greatest.function == "max":
+        # The greatest of nothing is 0, which no limit is below.
+        return ex.Fold(
+            Type.TRUTH, comparison.span, "all", replace(comparison, right=greatest.body), greatest.loops
+        )
     found = [*_pieces(comparison.left, 1), *_pieces(comparison.right, -1)]
     if not found or math.prod(len(_branches(piece)) for piece, _ in found) > MOST_CASES:
         return None

@@ -8,9 +8,8 @@ LATER_HINT = "remove it, or put `#` before each of its lines"
 
 # By what the word was looked up as. A spec may still give any of them a meaning of its own.
 _LATER = {
-    "table": ("duties", "units", "tasks", "shunting"),
+    "table": ("units", "tasks", "shunting"),
     "limit": (
-        "crew",
         "passengers crowding",
         "passengers informed",
         "load",
@@ -18,12 +17,8 @@ _LATER = {
         "capacity train",
         "capacity station",
     ),
-    "collection": ("duties", "pieces", "units"),
-    "name": (
-        *("disutility", "relative_disutility", "unfairness", "overflow"),
-        *("uncovered", "stranded", "changed_duties", "riding", "overtime", "longest_spell"),
-        "changeover_slack",
-    ),
+    "collection": ("units",),
+    "name": (*("disutility", "relative_disutility", "unfairness", "overflow"),),
 }
 
 

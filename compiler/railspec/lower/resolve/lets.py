@@ -19,6 +19,9 @@ class Definition:
     words: Words
     typed: dict[bool, ex.Expression] = field(default_factory=dict)
     being_typed: bool = False
+    # For `let name of variable in …`, which is kept under the word `kind.name`.
+    variable: syntax.Name | None = None
+    from_library: bool = False
 
 
 Meaning = ex.Expression | Definition
@@ -35,4 +38,4 @@ class Words:
         return replace(self, own={**self.own, name_key(name): meaning})
 
     def __iter__(self) -> Iterator[str]:
-        return iter([*self.own, *self.library])
+        return (word for word in (*self.own, *self.library) if "." not in word)

@@ -18,7 +18,7 @@ from railspec_dsl.diagnostics import closest, name_key
 from railspec_dsl.statement_kinds import keywords
 
 _VALUE_TYPES = (Type.DURATION, Type.NUMBER, Type.DISTANCE)
-_SUBJECTS = ("calls", "runs", "stays", "trains", "events", "passengers")
+_SUBJECTS = ("calls", "runs", "stays", "trains", "events", "passengers", "legs", "pieces")
 
 
 def declared_limit(node: syntax.Limit, typer: Typer, words: Words) -> ex.Limit:

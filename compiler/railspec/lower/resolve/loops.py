@@ -34,7 +34,9 @@ def false_where_missing(condition: ex.Expression) -> ex.Expression:
 
 
 def _optional_members(expression: ex.Expression) -> Iterator[ex.Expression]:
-    is_optional_field = isinstance(expression, ex.Field) and expression.name in OPTIONAL_FIELDS
+    is_optional_field = isinstance(expression, ex.Field) and expression.name in OPTIONAL_FIELDS.get(
+        expression.owner.type, ()
+    )
     if is_optional_field or isinstance(expression, ex.NamedTrain | ex.CallAt):
         yield expression
     elif not isinstance(expression, ex.Fold | ex.Exists):

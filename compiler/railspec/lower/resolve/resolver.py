@@ -7,17 +7,19 @@ from contextlib import suppress
 from pathlib import PurePath
 
 from railspec.lower import expressions as ex
-from railspec.lower.resolve import limits, rules
+from railspec.lower.resolve import crews, limits, rules
 from railspec.lower.resolve.constants import constant
 from railspec.lower.resolve.failure import Reported
 from railspec.lower.resolve.lets import Definition, Meaning, Words
 from railspec.lower.resolve.names import Lost, Names
 from railspec.lower.resolve.passengers import require_demand
+from railspec.lower.resolve.rounds import crew_measures, with_crews, with_earlier_rounds
 from railspec.lower.resolve.scenarios import scenario
 from railspec.lower.resolve.typer import Typer
 from railspec.lower.spec import Requirement, Rule, RuleBook, Scenario, Spec
-from railspec.lower.types import Type
+from railspec.lower.types import COLLECTIONS, Type
 from railspec.railway.network import Network
+from railspec.railway.roster import DutyRow
 from railspec.railway.timetable import Timetable
 from railspec_dsl import syntax
 from railspec_dsl.diagnostics import Diagnostics, Span, closest, name_key
@@ -56,8 +58,11 @@ class Resolver:
             return constant(node, Type(kind), self._typer, self._words)
         return None
 
-    def spec(self, network: Network, timetable: Timetable, lost: Lost) -> Spec:
-        self._names.declare(network, timetable, lost)
+    def spec(
+        self, network: Network, timetable: Timetable, lost: Lost, duties: Sequence[DutyRow] = ()
+    ) -> Spec:
+        self._names.declare(network, timetable, lost, crews.crew_names(duties, self._statements))
+        roster = crews.roster(duties, self._statements, self._typer, self._words)
         self._declare_limits(self._library, self._library_words)
         library_book, library_rules = self._book(self._library, self._library_words, {}, library=True)
         self._declare_limits(self._statements, self._words)
@@ -72,7 +77,10 @@ class Resolver:
             ):
                 words = self._with_lets(node.body, self._words)
                 own_book, _ = self._book(node.body, words, known_rules, in_scenario=True)
-                scenarios[node.name.text] = scenario(node, undisrupted, own_book, self._typer, words)
+                plain = scenario(
+                    with_earlier_rounds(node, self._statements), undisrupted, own_book, self._typer, words
+                )
+                scenarios[node.name.text] = with_crews(plain, node, scenarios, roster, self._typer, words)
         self._report_unused_overrides()
         if not self._names.is_excused("demand"):
             require_demand(self._statements, self._asked, scenarios.values(), self._diagnostics)
@@ -84,6 +92,10 @@ class Resolver:
             trust_timetable=any(isinstance(each, syntax.TrustTimetable) for each in self._statements),
             scenarios=scenarios,
             undisrupted=undisrupted,
+            roster=roster,
+            measures=crew_measures(self._typer, self._library_words)
+            if any(each.crew_changes for each in scenarios.values()) or roster.crews
+            else {},
             platform_names=self._names.positions[Type.PLATFORM],
         )
 
@@ -105,6 +117,16 @@ class Resolver:
                 key = name_key(node.name.text)
                 own[key] = Definition(node.name, self._overrides.get(key, node.value), words)
                 self._overridden.add(key)
+            elif isinstance(node, syntax.DerivedField):
+                key = f"{COLLECTIONS.get(name_key(node.collection.text))}.{name_key(node.name.text)}"
+                if self._is_new("field", key, node.name.span, seen):
+                    own[key] = Definition(
+                        node.name,
+                        node.value,
+                        words,
+                        variable=node.variable,
+                        from_library=statements is self._library,
+                    )
         return words
 
     def _report_unused_overrides(self) -> None:
@@ -160,8 +182,13 @@ class Resolver:
                     book += RuleBook(waivers=tuple(rules.waivers(node, known, self._asked, typer, words)))
                 elif isinstance(node, syntax.Transfer):
                     book += RuleBook(transfers=(rules.transfer(node, typer, words),))
-                elif isinstance(node, syntax.Let):
+                elif isinstance(node, syntax.Let) and not library:
                     self._check_let(node, words)
+                elif isinstance(node, syntax.DerivedField) and not library:
+                    _, _, inner = typer.loop(
+                        syntax.For(node.span, (node.variable,), node.collection, None), words
+                    )
+                    typer.typed(syntax.Attribute(node.name.span, node.variable, node.name), inner)
         return book, known
 
     def _check_let(self, node: syntax.Let, words: Words) -> None:

@@ -18,7 +18,7 @@ from railspec.lower.spec import RuleBook, Scenario, Within
 from railspec.lower.types import Type
 from railspec_dsl import syntax
 
-Once = TypeVar("Once", syntax.Now, syntax.Minimize)
+Once = TypeVar("Once", syntax.Now, syntax.Minimize, syntax.Revised, syntax.After)
 
 
 def scenario(
@@ -28,7 +28,7 @@ def scenario(
     those_resolved(disruptions.add, [each for each in node.body if isinstance(each, syntax.Disruption)])
     allowed = those_resolved(
         lambda each: allowances(each, typer, words),
-        [each for each in node.body if isinstance(each, syntax.Allow)],
+        [each for each in node.body if isinstance(each, syntax.Allow) and each.kind != "crew changes"],
     )
     result = replace(
         default,
@@ -42,11 +42,11 @@ def scenario(
         incidents=tuple(disruptions.incidents),
     )
     with suppress(Reported):
-        if now := _only(node.body, syntax.Now, "now", typer):
+        if now := only(node.body, syntax.Now, "now", typer):
             result = replace(result, now=seconds(now.time, Type.TIME, typer, words))
     with suppress(Reported):
-        if goal := _only(node.body, syntax.Minimize, "minimize", typer):
-            objectives = every(lambda each: _objective(each, typer, words), goal.objectives)
+        if goal := only(node.body, syntax.Minimize, "minimize", typer):
+            objectives = every(lambda each: objective(each, typer, words), goal.objectives)
             within = None
             if goal.within is not None:
                 within = Within(objectives.pop(0), seconds(goal.within, Type.DURATION, typer, words))
@@ -54,7 +54,7 @@ def scenario(
     return result
 
 
-def _only(body: Sequence[syntax.Node], kind: type[Once], word: str, typer: Typer) -> Once | None:
+def only(body: Sequence[syntax.Node], kind: type[Once], word: str, typer: Typer) -> Once | None:
     found = [each for each in body if isinstance(each, kind)]
     if len(found) > 1:
         hint = "rank objectives as `minimize a then b`" if word == "minimize" else "remove one"
@@ -64,5 +64,5 @@ def _only(body: Sequence[syntax.Node], kind: type[Once], word: str, typer: Typer
     return found[0] if found else None
 
 
-def _objective(node: syntax.Expression, typer: Typer, words: Words) -> ex.Expression:
+def objective(node: syntax.Expression, typer: Typer, words: Words) -> ex.Expression:
     return typer.operators.amount(Typer(typer.names, typer.limits, for_objective=True).typed(node, words))

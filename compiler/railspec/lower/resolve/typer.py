@@ -92,6 +92,9 @@ class Typer:
                 owner = self.typed(
                     node.owner, words, Type.SERVICE if node.name.text == "rank" else Type.TRAIN
                 )
+                word = f"{owner.type}.{name_key(node.name.text)}"
+                if isinstance(let := words.own.get(word) or words.library.get(word), Definition):
+                    return self.derived(let, owner, node.span)
                 return attribute(owner, node.name, node.span, self.names)
             case syntax.Apply():
                 return self._apply(node, words)
@@ -125,7 +128,7 @@ class Typer:
         if hint in self.names.positions and (hint in kinds or len(kinds) != 1):
             assert hint is not None
             if not kinds and not node.quoted:
-                known = [*self.names.spellings(hint), *words.own]
+                known = [*self.names.spellings(hint), *(word for word in words.own if "." not in word)]
                 what = "train or variable" if hint is Type.TRAIN else str(hint)
                 self.names.fail_unknown(node, what, known, may_be_train=hint is Type.TRAIN)
             kinds = [hint]
@@ -141,6 +144,20 @@ class Typer:
         if kinds[0] is Type.TRAIN:
             return ex.NamedTrain(Type.TRAIN, node.span, self.names.timetable.trains[position].name)
         return ex.Constant(kinds[0], node.span, position)
+
+    def derived(self, let: Definition, member: ex.Expression, used_at: Span) -> ex.Expression:
+        assert let.variable is not None
+        if let.being_typed:
+            hint = "give it a value that does not use it"
+            self.names.fail(f"{let.name.text} is defined by itself", used_at, hint)
+        let.being_typed = True
+        try:
+            value = self.typed(let.value, let.words.with_word(let.variable.text, member))
+        finally:
+            let.being_typed = False
+        if value.type not in AMOUNTS:
+            return value if isinstance(value, ex.Variable) else replace(value, span=used_at)
+        return ex.Derived(value.type, used_at, member, name_key(let.name.text), value, let.from_library)
 
     def definition(self, let: Definition, hint: Type | None, used_at: Span) -> ex.Expression:
         if let.being_typed:

@@ -7,7 +7,8 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from railspec.graph.arrays import Ints, spread, starts_of
-from railspec.lower.spec import Cancel, Scenario, Spec
+from railspec.lower.crews.staffing import add_crews
+from railspec.lower.spec import Assignment, Cancel, Scenario, Spec
 from railspec.lower.types import FIELDS, STATED, Type
 from railspec.lower.world.members import member_tables
 from railspec.lower.world.platforms import Platforms
@@ -20,11 +21,16 @@ from railspec.railway.timetable import Timetable
 
 
 def build_world(
-    spec: Spec, scenario: Scenario, trust: Trust | None = None, changed: tuple[Timetable, Ints] | None = None
+    spec: Spec,
+    scenario: Scenario,
+    trust: Trust | None = None,
+    changed: tuple[Timetable, Ints] | None = None,
+    told: Mapping[int, Sequence[Assignment]] | None = None,
 ) -> World:
     """Nothing in it has happened yet: see `World.begin_at`.
 
     `changed` replaces what the cuts leave: its trains, and where their calls stand in the whole timetable.
+    `told` are the duties that the crews were last given, if not the planned ones.
     """
     timetable, identity = changed or _after_cuts(spec.timetable, scenario)
     world = _world(spec, scenario, timetable, identity)
@@ -39,6 +45,7 @@ def build_world(
             spec, scenario, spec.timetable, np.arange(_first_calls(spec.timetable)[-1])
         )
     _add_statements(world, uncut)
+    add_crews(world, told)
     return world
 
 

@@ -19,19 +19,22 @@ _OTHER_TRACK = {"fast": "slow", "slow": "fast"}
 
 
 def changed_world(plain: World, allowed: Allowed, switches: Bools) -> World:
-    """Its calls and events have a column `plain`, with their positions in the world without changes."""
+    """Its tables have a column `plain`, with the members' positions in the world without changes."""
     running, calls, events = holds(switches, allowed.runs), plain.tables[Type.CALL], plain.tables[Type.EVENT]
     kept_calls, kept_events = (
         np.flatnonzero(running[calls["train"]]),
         np.flatnonzero(running[events["train"]]),
     )
     changed = _changed_timetable(plain, allowed, switches), calls["identity"][kept_calls]
-    world = build_world(plain.spec, plain.scenario, plain.trust, changed)
+    world = build_world(
+        plain.spec, plain.scenario, plain.trust, changed, plain.staff.assignments if plain.staff else None
+    )
     world.begin_at(plain.now, events["happened"][kept_events])
     world.find_alone = lambda: plain.column(Type.EVENT, "alone")[kept_events]
     own = world.tables
-    own[Type.CALL] |= {"plain": kept_calls, "planned platform": calls["planned platform"][kept_calls]}
-    own[Type.EVENT]["plain"] = kept_events
+    _link_to_plain(world, plain, running)
+    own[Type.CALL]["planned platform"] = calls["planned platform"][kept_calls]
+    own[Type.EVENT]["planned service"] = events["service"][kept_events]
     own[Type.TRAIN]["service"] = plain.tables[Type.TRAIN]["service"][running]
     cancelled = cancellations(allowed, np.flatnonzero(~running))
     cited = [world.cite(plain.statements[each]) for each in cancelled["statement"].tolist()]
@@ -51,6 +54,18 @@ def changed_world(plain: World, allowed: Allowed, switches: Bools) -> World:
         ]
     world.limit_tables.clear()
     return world
+
+
+def _link_to_plain(world: World, plain: World, running: Bools) -> None:
+    """Members keep their order, and those about a cancelled train are gone."""
+    world.unchanged, event_runs = plain, running[plain.tables[Type.EVENT]["train"]]
+    for kind, table in plain.tables.items():
+        kept = np.ones(len(table.get("identity", ())), np.bool_)
+        for event in {"arr", "dep", "self"} & table.keys():
+            kept &= event_runs[table[event]]
+        world.tables[kind]["plain"] = np.flatnonzero(kept)
+    stays, calls = world.tables[Type.STAY], world.tables[Type.CALL]
+    stays["plain"] = plain.tables[Type.CALL]["stay"][calls["plain"][stays["call"]]]
 
 
 def in_changed_world(plan: Windows, changed: World) -> Windows:

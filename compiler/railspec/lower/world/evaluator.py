@@ -141,6 +141,8 @@ class Evaluator:
                 return _each_end(
                     lambda end: _looked_up(end, groups), self.world.travel.inconvenience(self.windows)
                 )
+            case ex.Derived():
+                return self._of(node.value, frame)
             case ex.Now():
                 return _certain(np.asarray(float(self.world.now)))
             case ex.Field():

@@ -28,7 +28,7 @@ def open_instances(requirement: Requirement, evaluator: Evaluator) -> Frame:
     start = Frame.of(1).take(rows_where(evaluator, requirement.only_if, Frame.of(1)))
     parts = []
     for _, frame in joined(evaluator, requirement.loops, start, requirement.condition):
-        frame = _loosened(requirement, _not_waived(requirement, frame, evaluator.world), evaluator.world)
+        frame = _loosened(requirement, not_waived(requirement, frame, evaluator.world), evaluator.world)
         parts.append(frame.take(np.flatnonzero(~evaluator.value(requirement.condition, frame))))
         if sum(map(len, parts)) > MOST_INSTANCES:
             message = (
@@ -43,13 +43,41 @@ def broken_by_the_past(requirement: Requirement, frame: Frame, world: World) -> 
     past, begun = world.tables[Type.EVENT]["past"], np.full(len(frame), not frame.members)
     if not past.any() or requirement.rule.structural:
         return np.zeros(len(frame), np.bool_)
+    if world.unchanged is not None:
+        return _broken_with_no_change(requirement.written or requirement, frame, world, world.unchanged)
     for variable, members in frame.members.items():
         if variable.type in ANCHORS:
             begun |= past[world.anchors(variable.type)[members]]
+    if world.scenario.crew_changes and (settled := _settled_duties(frame, world)) is not None:
+        return settled
     rows = np.flatnonzero(begun)
     evaluator = Evaluator(world, windows.after_the_past(world), Ties.as_planned(world))
     begun[rows] = ~evaluator.bounds(requirement.condition, frame.take(rows)).high
     return begun
+
+
+def _broken_with_no_change(requirement: Requirement, frame: Frame, world: World, plain: World) -> Bools:
+    """The past does not excuse what an allowed change breaks, nor does it force a change."""
+    excused = np.zeros(len(frame), np.bool_)
+    if any(variable.type is Type.CANCELLATION for variable in frame.members):
+        return excused
+    members = {each: world.tables[each.type]["plain"][own] for each, own in frame.members.items()}
+    frame, tests = (
+        replace(frame, members=members),
+        [each for loop in requirement.loops for each in loop.where],
+    )
+    rows = rows_where(Evaluator(plain, windows.as_planned(plain)), [*requirement.only_if, *tests], frame)
+    excused[rows] = broken_by_the_past(requirement, frame.take(rows), plain)
+    return excused
+
+
+def _settled_duties(frame: Frame, world: World) -> Bools | None:
+    """Where crews may change, the instances whose legs have all left, and whose duties take no later piece."""
+    legs, duties = world.tables[Type.LEG], world.tables[Type.DUTY]
+    has_left = world.tables[Type.EVENT]["past"][legs["dep"]]
+    is_over = {Type.LEG: has_left, Type.DUTY: np.append(has_left, False)[duties["last_leg"]]}
+    found = [is_over[each.type][members] for each, members in frame.members.items() if each.type in is_over]
+    return np.asarray(np.all(found, axis=0)) if found else None
 
 
 def costs(requirement: Requirement, frame: Frame, evaluator: Evaluator) -> Floats:
@@ -107,7 +135,7 @@ def subject_events(requirement: Requirement, frame: Frame, evaluator: Evaluator)
     return events
 
 
-def _not_waived(requirement: Requirement, frame: Frame, world: World) -> Frame:
+def not_waived(requirement: Requirement, frame: Frame, world: World) -> Frame:
     """An instance is waived if any of its subjects is in the waiver's scope."""
     waived = np.zeros(len(frame), np.bool_)
     for waiver in world.rules.waivers:

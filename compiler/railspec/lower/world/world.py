@@ -20,6 +20,7 @@ from railspec.railway.timetable import Timetable
 from railspec_dsl.diagnostics import Span
 
 if TYPE_CHECKING:
+    from railspec.lower.crews.tables import Staff
     from railspec.lower.passengers.travel import Travel
 
 
@@ -58,6 +59,7 @@ class World:
     `find_alone` runs each unit by itself. It is called only if a rule asks for `.alone`.
     `make_uncut` makes the world of the whole timetable, which this one may be only a part of.
     A world with variants has the changes that are `allowed`, and the `plain` world without them.
+    That one is also the `unchanged` of a world in which changes were made, and a column `plain` leads into it.
     """
 
     spec: Spec
@@ -73,7 +75,9 @@ class World:
     statements: list[Span] = field(default_factory=list)
     limit_tables: dict[Limit, LimitTable] = field(default_factory=dict)
     allowed: Allowed | None = None
+    staff: Staff | None = None
     plain: World | None = None
+    unchanged: World | None = None
     make_uncut: Callable[[], World] | None = None
 
     @cached_property
@@ -101,7 +105,11 @@ class World:
         self.statements.append(statement)
         return len(self.statements) - 1
 
-    def begin_at(self, now: int, history: Ints) -> None:
-        """Events that `history` puts before `now` have happened."""
+    def begin_at(self, now: int, history: Ints, revised: bool = False) -> None:
+        """Events that `history` puts before `now` have happened. If `revised`, all the others are fixed as well."""
         self.now = now
-        self.tables[Type.EVENT] |= {"past": history < now, "happened": history}
+        self.tables[Type.EVENT] |= {
+            "past": history < now,
+            "happened": history,
+            "revised": np.full(len(history), revised),
+        }

@@ -1,0 +1,1 @@
+"""Plans the crews once the trains are settled."""

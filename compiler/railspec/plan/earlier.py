@@ -1,0 +1,87 @@
+"""Reads what a scenario takes as given: a revised timetable, or the plan and duties of an earlier round."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from pathlib import Path
+
+import numpy as np
+
+from railspec.formats.duties_table import read_duties
+from railspec.formats.plan_table import read_plan
+from railspec.formats.spec_files import beside
+from railspec.formats.text import read_text
+from railspec.graph.arrays import Ints
+from railspec.lower.resolve.crews import duties_in_pieces
+from railspec.lower.spec import Assignment
+from railspec.lower.types import Type
+from railspec.lower.world import windows
+from railspec.lower.world.world import World
+from railspec.railway.timetable import Timetable
+from railspec_dsl import syntax
+from railspec_dsl.diagnostics import Cell, Diagnostic, Diagnostics, InputError, closest, name_key
+
+PLAN_FILE, DUTIES_FILE = "plan.csv", "duties.csv"
+
+
+def table_named(name: syntax.Name, world: World) -> Timetable:
+    """A plan for the world's trains, from a file or a result's folder."""
+    path, diagnostics = beside(name), Diagnostics()
+    path = path / PLAN_FILE if path.is_dir() else path
+    read_text(path, name.span)
+    table = read_plan(path, world.timetable, world.spec.network, diagnostics)
+    diagnostics.raise_errors()
+    assert table is not None
+    return table
+
+
+def require_folder(folder: syntax.Name, scenario: str | None) -> Path:
+    if not beside(folder).is_dir():
+        hint = f"solve scenario {scenario} with -o {beside(folder)} first"
+        raise InputError([Diagnostic(f"there is no folder {beside(folder)}", folder.span, hint)])
+    return beside(folder)
+
+
+def follow(world: World, source: World, plan: Timetable) -> Ints:
+    """Takes over the platforms of a plan for the `source`'s trains, and returns its times for this world's events."""
+    calls, own = source.tables[Type.CALL], world.tables[Type.CALL]
+    names = source.platforms.names_in(plan, calls, source.tables[Type.STAY])
+    own["planned platform"] = names[np.searchsorted(calls["identity"], own["identity"])]
+    events = np.searchsorted(source.tables[Type.EVENT]["identity"], world.tables[Type.EVENT]["identity"])
+    return windows.of_timetable(source, plan).earliest[events].astype(np.int64)
+
+
+def duties_in(path: Path, world: World, plan: Timetable) -> dict[str, tuple[Assignment, ...]]:
+    """Each crew's pieces in a table for this plan, with calls numbered as in the whole timetable."""
+    spec, diagnostics, identity = world.spec, Diagnostics(), world.tables[Type.CALL]["identity"].tolist()
+    rows = read_duties(path, plan, spec.network, diagnostics)
+    duties = duties_in_pieces(rows, plan, spec.network, spec.roster.relief, diagnostics)
+    diagnostics.raise_errors()
+    return {
+        crew: tuple(
+            each._replace(first_call=identity[each.first_call], last_call=identity[each.last_call])
+            for each in own
+        )
+        for crew, own in duties.items()
+    }
+
+
+def by_known_crew(
+    duties: Mapping[str, tuple[Assignment, ...]], world: World
+) -> dict[int, tuple[Assignment, ...]]:
+    assert world.staff is not None
+    names = {name_key(world.spec.roster.crews[crew]): crew for crew in world.staff.on_duty.tolist()}
+    diagnostics = Diagnostics()
+    for name, own in duties.items():
+        if name_key(name) not in names:
+            guess, place = closest(name, names), own[0].place
+            hint = (
+                f"did you mean {guess}?" if guess else "add it to the spec's duties, or as a `crew reserve`"
+            )
+            diagnostics.error(
+                f"no crew {name}",
+                Cell(place.path, place.row, "crew") if isinstance(place, Cell) else place,
+                hint,
+            )
+    diagnostics.raise_errors()
+    return {names[name_key(name)]: own for name, own in duties.items()}
