@@ -68,6 +68,7 @@ class Layout:
                 row.stops or first or last,
                 target.station > origin.station,
             )
+            call.planned_time = dep.planned - arr.planned
             train.calls.append(call)
             self.events += dict.fromkeys([arr, dep])
         for here, there in pairwise(train.calls):
@@ -75,6 +76,7 @@ class Layout:
             run = Member(train=train, way=way, down=there.down, track=here.row.track, section=min(way))
             run.single = case.sections[run.section] == "single"
             run.dep, run.arr, run.start, run.end = here.dep, there.arr, here.dep, there.arr
+            run.planned_time = run.arr.planned - run.dep.planned
             self.runs.append(run)
         train.dep, train.arr, train.start = train.calls[0].dep, train.calls[-1].arr, train.calls[0].dep
         self.trains.append(train)

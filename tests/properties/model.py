@@ -156,6 +156,7 @@ class Case:
     now: int | None = None
     objectives: tuple = (DELAY,)
     within: int | None = None
+    allowances: tuple = ()
 
     def undisrupted(self):
         limits = [each for each in self.limits if not each.in_scenario]
@@ -173,6 +174,7 @@ class Case:
         lines += [f'waive {rule}{scope} "agreed"' for rule, scope in self.waivers]
         lines += ["scenario incident {", *(each for each in self.limits if each.in_scenario)]
         lines += self.disruptions + ([] if self.now is None else [f"now {clock(self.now)}"])
+        lines += self.allowances
         goals = [each.text for each in self.objectives]
         goal = " then ".join(goals)
         if self.within is not None:

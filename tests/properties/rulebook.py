@@ -44,7 +44,7 @@ def limit(case, name, event, run=None, planned=0):
 
 
 def _least_run(case, run):
-    return limit(case, "run", run.dep, run, run.arr.planned - run.dep.planned)
+    return limit(case, "run", run.dep, run, run.planned_time)
 
 
 def _apart(rule, members, early, late, gap):
@@ -65,7 +65,7 @@ def running(case, layout):
         if not c.stops:
             yield Instance("passing", (c,), lambda p, c=c: p[c.arr] == p[c.dep])
         elif not c.first and not c.last:
-            least = limit(case, "dwell", c.arr, planned=c.dep.planned - c.arr.planned)
+            least = limit(case, "dwell", c.arr, planned=c.planned_time)
             yield _apart("dwell_time", (c,), c.arr, c.dep, least)
     for s in layout.stays:
         if s.turnback:
@@ -158,7 +158,8 @@ def transfers(case, layout, whole, alone):
             a, b = (left.get((c.train.name, c.row)) for c in pair)
             if not a or not b or a.first or b.last:
                 continue
-            walk, members = limit(case, "transfer walk", b.dep), (Member(start=b.dep, train=b.train),)
+            walk = limit(case, "transfer walk", pair[1].dep)
+            members = (Member(start=b.dep, train=b.train, feeder=a),)
             if transfer.wait is None:
                 yield _apart("transfer_kept", members, a.arr, b.dep, walk)
                 continue

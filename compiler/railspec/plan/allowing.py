@@ -41,7 +41,7 @@ def _latest_in_any_variant(world: World) -> Floats:
         Type.EVENT: events | {"base": events["self"]},
         Type.CALL: calls | {"stops": calls["stops"] | True},
     }
-    apart = replace(world, tables=world.tables | tables, allowed=None, plain=None)
+    apart = replace(world, tables=world.tables | tables, allowed=None, plain=None, unchanged=None)
     on_one_event = [
         each
         for each in world.rules.requirements

@@ -2,70 +2,117 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+import math
+from collections.abc import Sequence
 from dataclasses import fields, replace
+from typing import NoReturn
 
 from railspec.graph.model import TRUE
 from railspec.lower import expressions as ex
 from railspec.lower.spec import Requirement
 from railspec.lower.types import Type
+from railspec.lower.world import windows
+from railspec.lower.world.evaluator import Evaluator, negation
+from railspec.lower.world.frames import Frame
+from railspec.lower.world.scoping import by_planned_service
 from railspec.lower.world.variants import RUNS
-from railspec.lower.world.windows import HORIZON
 from railspec.lower.world.world import World
 from railspec_dsl.diagnostics import Diagnostic, InputError
 
-_STEPS = ("next", "previous", "first", "last")
+Loops = tuple[ex.Loop, ...]
+
+_WITH_VARIANTS = (Type.CALL, Type.RUN, Type.STAY, Type.EVENT)
 
 
-def with_present_folds(node: ex.Expression, world: World) -> ex.Expression:
+def with_present_folds(node: ex.Expression, world: World, outer: Loops = ()) -> ex.Expression:
+    """`outer` are the loops that bind its variables."""
     if world.allowed is None:
         return node
     _refuse_if_ambiguous(node, world)
     if isinstance(node, ex.Fold):
-        return _fold(node, world)
-    changes: dict[str, object] = {}
-    for field in fields(node):
-        value = getattr(node, field.name)
-        old = [
-            each
-            for each in (value if isinstance(value, tuple) else (value,))
-            if isinstance(each, ex.Expression)
-        ]
-        new = [with_present_folds(each, world) for each in old]
-        if new != old:
-            changes[field.name] = tuple(new) if isinstance(value, tuple) else new[0]
-    return replace(node, **changes) if changes else node  # type: ignore[arg-type]
+        return _fold(node, world, outer)
+    node = _with_present_parts(node, world, outer)
+    match node:
+        case ex.Same() if node.left.type in _WITH_VARIANTS:
+            return replace(node, left=_base(node.left), right=_base(node.right))
+        case ex.Exists() if any(isinstance(part, ex.NamedTrain) for part in node.walk()):
+            return _all([node, *_switches(node.member, world, only_runs=True)])
+        case ex.Product() if not node.factor.known and node.operand.known:
+            return replace(node, factor=node.operand, operand=node.factor)
+        case ex.Product(factor=part) | ex.Reciprocal(operand=part) if not part.known:
+            _refuse(node, "multiply or divide by a fixed number")
+    return node
 
 
 def with_present_members(requirement: Requirement, world: World) -> tuple[Requirement, ex.Expression]:
     """The requirement with its folds rewritten, and its condition for those instances that are present."""
     if world.allowed is None:
         return requirement, requirement.condition
-    _require_known([*requirement.only_if, *filter(None, [requirement.cost])], requirement.loops, world)
-    condition = with_present_folds(requirement.condition, world)
-    absent = [_not(each) for each in _presences(requirement.loops, requirement.only_if, world)]
+    only_if, open_tests = _known_and_open(requirement.only_if, world, ())
+    loops, presences = _present_loops(requirement.loops, world, ())
+    if requirement.cost is not None and not with_present_folds(requirement.cost, world, loops).known:
+        _refuse(requirement.cost, "put the amount into the objective instead")
+    condition = with_present_folds(requirement.condition, world, loops)
+    absent = [negation(each) for each in (*presences, *open_tests)]
     never = isinstance(condition, ex.Constant) and not condition.value
     either = [*absent, *([] if never and absent else [condition])]
     guarded = either[0] if len(either) == 1 else ex.Or(Type.TRUTH, condition.span, tuple(either))
-    return replace(requirement, condition=condition, written=requirement), guarded
+    rewritten = replace(requirement, loops=loops, only_if=only_if, condition=condition, written=requirement)
+    return rewritten, guarded
 
 
-def _not(condition: ex.Expression) -> ex.Expression:
-    return ex.Not(Type.TRUTH, condition.span, condition)
+def _with_present_parts(node: ex.Expression, world: World, outer: Loops) -> ex.Expression:
+    changes: dict[str, object] = {}
+    for field in fields(node):
+        value = getattr(node, field.name)
+        values = value if isinstance(value, tuple) else (value,)
+        old = [each for each in values if isinstance(each, ex.Expression)]
+        new = [with_present_folds(each, world, outer) for each in old]
+        if new != old:
+            changes[field.name] = tuple(new) if isinstance(value, tuple) else new[0]
+    return replace(node, **changes) if changes else node  # type: ignore[arg-type]
 
 
-def _presences(
-    loops: Sequence[ex.Loop], only_if: Sequence[ex.Expression], world: World, bases_only: bool = False
-) -> list[ex.Expression]:
-    conditions = [*only_if, *(each for loop in loops for each in loop.where)]
-    named = [(each.member, True) for each in conditions if isinstance(each, ex.Exists)]
-    found: list[ex.Expression] = []
-    for member, only_runs in [*((loop.variable, bases_only) for loop in loops), *named]:
-        if (presence := world.tables[member.type].get("presence")) is not None:
-            axes = [RUNS] if only_runs else range(presence.shape[1])
-            varying = [axis for axis in axes if (presence[:, axis] != TRUE).any()]
-            found += [ex.Present(Type.TRUTH, member.span, member, axis) for axis in varying]
-    return found
+def _all(conditions: Sequence[ex.Expression]) -> ex.Expression:
+    first = conditions[0]
+    return first if len(conditions) == 1 else ex.And(Type.TRUTH, first.span, tuple(conditions))
+
+
+def _base(member: ex.Expression) -> ex.Expression:
+    is_base = isinstance(member, ex.Field) and member.name == "base"
+    return member if is_base else ex.Field(member.type, member.span, member, "base")
+
+
+def _switches(member: ex.Expression, world: World, only_runs: bool) -> list[ex.Expression]:
+    presence = world.tables.get(member.type, {}).get("presence")
+    if presence is None:
+        return []
+    axes = [RUNS] if only_runs else range(presence.shape[1])
+    varying = [axis for axis in axes if (presence[:, axis] != TRUE).any()]
+    return [ex.Present(Type.TRUTH, member.span, member, axis) for axis in varying]
+
+
+def _known_and_open(
+    tests: Sequence[ex.Expression], world: World, outer: Loops
+) -> tuple[tuple[ex.Expression, ...], list[ex.Expression]]:
+    """A test in a `where` may have come to depend on the plan, as `exists(L3)` does if L3 may be cancelled."""
+    parts = [part for each in tests for part in ex.conjuncts(with_present_folds(each, world, outer))]
+    return tuple(each for each in parts if each.known), [each for each in parts if not each.known]
+
+
+def _present_loops(
+    loops: Loops, world: World, outer: Loops, bases_only: bool = False
+) -> tuple[Loops, list[ex.Expression]]:
+    """The loops with the tests that are still known, and what else must hold for an instance to count."""
+    done: Loops = ()
+    presences: list[ex.Expression] = []
+    for loop in loops:
+        member = loop.variable
+        is_base = (ex.Same(Type.TRUTH, member.span, _base(member), member),) if bases_only else ()
+        known, open_tests = _known_and_open(loop.where, world, (*outer, *done, ex.Loop(member, ())))
+        done += (ex.Loop(member, (*is_base, *known)),)
+        presences += [*_switches(member, world, bases_only), *open_tests]
+    return done, presences
 
 
 def _is_alike_in_all_variants(node: ex.Fold) -> bool:
@@ -77,44 +124,35 @@ def _is_alike_in_all_variants(node: ex.Fold) -> bool:
     )
 
 
-def _over_bases(loop: ex.Loop) -> ex.Loop:
-    member = loop.variable
-    is_base = ex.Same(Type.TRUTH, member.span, ex.Field(member.type, member.span, member, "base"), member)
-    return replace(loop, where=(is_base, *loop.where))
-
-
-def _fold(node: ex.Fold, world: World) -> ex.Expression:
-    _require_known([], node.loops, world)
-    has_variants = any(
-        world.count(each.variable.type) > world.plain.count(each.variable.type)
-        for each in node.loops
-        if world.plain
-    )
-    if bases_only := has_variants and _is_alike_in_all_variants(node):
-        node = replace(node, loops=tuple(map(_over_bases, node.loops)))
-    body, span = with_present_folds(node.body, world), node.span
-    presences = _presences(node.loops, (), world, bases_only)
+def _fold(node: ex.Fold, world: World, outer: Loops) -> ex.Expression:
+    loops, presences = _present_loops(node.loops, world, outer, _is_alike_in_all_variants(node))
+    body, span = with_present_folds(node.body, world, outer + loops), node.span
+    node = replace(node, body=body, loops=loops)
     if not presences:
-        return node if body is node.body else replace(node, body=body)
-    present = presences[0] if len(presences) == 1 else ex.And(Type.TRUTH, span, tuple(presences))
+        return node
+    present = _all(presences)
     if node.function == "all":
-        return replace(node, body=ex.Or(Type.TRUTH, span, (_not(present), body)))
+        return replace(node, body=ex.Or(Type.TRUTH, span, (negation(present), body)))
     if node.function in ("any", "count"):
         return replace(node, body=ex.And(Type.TRUTH, span, (present, body)))
-    neutral = {"sum": 0, "max": -2 * HORIZON, "min": 2 * HORIZON}[node.function]
-    fold = replace(
-        node, body=ex.Choose(body.type, span, present, body, ex.Constant(body.type, span, neutral))
-    )
+    neutral = ex.Constant(body.type, span, _neutral(node, world, outer))
+    fold = replace(node, body=ex.Choose(body.type, span, present, body, neutral))
     if node.function == "sum":
         return fold
-    anyone = ex.Fold(Type.TRUTH, span, "any", present, node.loops)
+    anyone = ex.Fold(Type.TRUTH, span, "any", present, loops)
     return ex.Choose(node.type, span, anyone, fold, ex.Constant(node.type, span, 0))
 
 
-def _require_known(expressions: Iterable[ex.Expression], loops: Sequence[ex.Loop], world: World) -> None:
-    for expression in (*expressions, *(each for loop in loops for each in loop.where)):
-        if with_present_folds(expression, world) is not expression:
-            _refuse(expression, "move the condition into the requirement, as `require condition => …`")
+def _neutral(node: ex.Fold, world: World, outer: Loops) -> int:
+    """What an absent member is worth: in a `max` no more than any present one, and in a `min` no less."""
+    if node.function == "sum":
+        return 0
+    needed = max((depth for depth, loop in enumerate(outer, 1) if loop.variable in node.variables), default=0)
+    opposite = replace(
+        node, function="min" if node.function == "max" else "max", loops=outer[:needed] + node.loops
+    )
+    low, high = Evaluator(world, windows.of_any_plan(world)).bounds(opposite, Frame.of(1))
+    return math.floor(low[0]) if node.function == "max" else math.ceil(high[0])
 
 
 def _refuse_if_ambiguous(node: ex.Expression, world: World) -> None:
@@ -122,15 +160,25 @@ def _refuse_if_ambiguous(node: ex.Expression, world: World) -> None:
     assert world.allowed is not None
     if isinstance(node, ex.Field) and node.name in ("stay", "turns_into") and world.allowed.links:
         _refuse(node, "range over `stays` instead")
-    is_by_service = (
-        isinstance(node, ex.Field) and node.name in ("service", "stops") and node.owner.type is not Type.TRAIN
-    )
-    if world.allowed.conversions and (is_by_service or isinstance(node, ex.LimitValue)):
-        for part in node.parts[0].walk():
-            if isinstance(part, ex.CallAt) or (isinstance(part, ex.Field) and part.name in (*_STEPS, "stay")):
-                _refuse(node, "range over `calls` or `runs` instead")
+    if isinstance(node, ex.LimitValue | ex.LimitGiven):
+        by_service = not by_planned_service(node.member.type, node.limit.event)
+    else:
+        by_service = isinstance(node, ex.Field) and node.name in ("service", "stops")
+        by_service = by_service and node.parts[0].type is not Type.TRAIN
+    if by_service and world.allowed.conversions and not _is_own_variant(node.parts[0]):
+        _refuse(
+            node, "range over `calls` or `runs` instead, or write `.train.service` for the planned service"
+        )
 
 
-def _refuse(node: ex.Expression, hint: str) -> None:
+def _is_own_variant(member: ex.Expression) -> bool:
+    """A call or stay has the service that it arrives as, which need not be the one that it leaves as."""
+    if isinstance(member, ex.Field) and isinstance(member.owner, ex.Variable):
+        owner = member.owner.type
+        return owner is Type.RUN or (owner in (Type.CALL, Type.STAY) and member.name == "arr")
+    return isinstance(member, ex.Variable)
+
+
+def _refuse(node: ex.Expression, hint: str) -> NoReturn:
     message = "the scenario's `allow` makes this depend on the plan, and here it must be known before solving"
     raise InputError([Diagnostic(message, node.span, hint)])

@@ -117,9 +117,14 @@ def _conversions(world: World, switches: Switches) -> tuple[tuple[Conversion, ..
         stated = points.setdefault(after, np.full(count, -1, np.int64))
         stated[inside & (calls["leaves as"] == before) & ~calls["last"]] = world.cite(allowance.span)
     conversions = tuple(_as_service(world, service) for service in points)
+    transfers = world.tables[Type.TRANSFER]
+    promised = world.tables[Type.EVENT]["call"][np.concatenate([transfers["arr"], transfers["dep"]])]
     for conversion in conversions:
         # The service must be timetabled over all the rest of the train's way.
-        unserved = np.where((conversion.run == _NEVER) & ~calls["last"], np.arange(count), -1)
+        # And it must stop wherever a `transfer` is promised.
+        barred = (conversion.run == _NEVER) & ~calls["last"]
+        barred[promised[~conversion.stops[promised]] - 1] = True
+        unserved = np.where(barred, np.arange(count), -1)
         last_unserved = np.maximum.reduceat(unserved, world.tables[Type.TRAIN]["first"])
         points[conversion.service][np.arange(count) <= last_unserved[calls["train"]]] = -1
 
@@ -153,6 +158,8 @@ def _as_service(world: World, service: int) -> Conversion:
     least_dwell = np.full(places, _NEVER, np.int64)
     np.minimum.at(least_dwell, place[through], calls["planned duration"][through])
     stops = (np.bincount(place[own], minlength=places) > 0)[place] | calls["first"] | calls["last"]
+    reverses = calls["leaving section"] == np.roll(calls["leaving section"], 1)
+    stops |= reverses & calls["stops"]
     dwell = np.where(calls["first"] | calls["last"] | (least_dwell[place] == _NEVER), 0, least_dwell[place])
     arrives, leaves = np.full((2, len(way)), FALSE, np.int64)
     return Conversion(service, arrives, leaves, stops, dwell, least_run[np.maximum(way, 0)])

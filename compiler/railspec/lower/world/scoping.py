@@ -16,8 +16,13 @@ from railspec.lower.world.world import LimitTable, World
 UNLIMITED = 1e9
 
 
-def in_scope(world: World, scope: Scope, kind: Type, subjects: Ints) -> Bools:
-    """`subjects` are one event for each member of that kind."""
+def by_planned_service(kind: Type, event: str) -> bool:
+    """Whether `for` goes by the timetable even if a train changes its service, as no variant says which it has."""
+    return kind not in (Type.RUN, Type.EVENT) and (kind not in (Type.CALL, Type.STAY) or event == "dep")
+
+
+def in_scope(world: World, scope: Scope, kind: Type, subjects: Ints, event: str = "arr") -> Bools:
+    """`subjects` are one event for each member of that kind. For calls and stays, `event` says which."""
     events = world.tables[Type.EVENT]
     if kind is Type.PASSENGER:
         # A group is its own subject.
@@ -28,7 +33,9 @@ def in_scope(world: World, scope: Scope, kind: Type, subjects: Ints) -> Bools:
     if scope.sections is not None:
         inside &= np.isin(world.tables[kind]["section"], list(scope.sections)) if kind is Type.RUN else False
     if scope.services is not None:
-        inside &= np.isin(events["service"][subjects], list(scope.services))
+        planned_only = "planned service" in events and by_planned_service(kind, event)
+        services = events["planned service" if planned_only else "service"]
+        inside &= np.isin(services[subjects], list(scope.services))
     if scope.trains is not None:
         trains = [world.timetable.train_named(name) for name in scope.trains]
         inside &= np.isin(events["train"][subjects], [each for each in trains if each is not None])
@@ -43,7 +50,7 @@ def limit_table(world: World, limit: Limit, value_of: Callable[[Expression], Flo
     kind = limit.subject.type
     subjects = world.tables[kind][limit.event]
     settings = [each for each in world.rules.settings if each.limit is limit]
-    applies = [in_scope(world, each.scope, kind, subjects) for each in settings]
+    applies = [in_scope(world, each.scope, kind, subjects, limit.event) for each in settings]
 
     from_scenario = np.zeros(len(subjects), np.bool_)
     for setting, inside in zip(settings, applies, strict=True):

@@ -30,6 +30,9 @@ def with_variants(plain: World, allowed: Allowed) -> World:
         kind: {name: each.copy() for name, each in table.items()} for kind, table in plain.tables.items()
     }
     tables[Type.EVENT].pop("alone", None)
+    tables[Type.EVENT]["planned service"] = tables[Type.EVENT]["service"].copy()
+    for table in tables.values():
+        table["plain"] = np.arange(len(table.get("identity", ())), dtype=np.int64)
     _mark_presence(tables, allowed)
     for conversion in allowed.conversions:
         _add_service(tables, plain, conversion)
@@ -43,7 +46,8 @@ def with_variants(plain: World, allowed: Allowed) -> World:
     def find_alone() -> Ints:
         return plain.column(Type.EVENT, "alone")[tables[Type.EVENT]["base"]]
 
-    return replace(plain, tables=tables, limit_tables={}, find_alone=find_alone, plain=plain, allowed=allowed)
+    world = replace(plain, tables=tables, limit_tables={}, find_alone=find_alone)
+    return replace(world, allowed=allowed, plain=plain, unchanged=plain)
 
 
 def cancellations(allowed: Allowed, trains: Ints) -> dict[str, Column]:
