@@ -41,6 +41,7 @@ def _refuse_broken_duties(world: World) -> None:
         lost = next(
             each for each in staff.assignments[crew] if (each.first_call, each.last_call) not in whole
         )
-        message = f"{trains[lost.first_call]} no longer runs all this way, which breaks the duty of {world.spec.roster.crews[crew]}"
+        train, name = trains[lost.first_call], world.spec.roster.crews[crew]
+        message = f"{train} no longer runs all this way, which breaks the duty of {name}"
         diagnostics.error(message, lost.place, f"add `allow crew changes` to scenario {world.scenario.name}")
     diagnostics.raise_errors()
