@@ -34,7 +34,8 @@ def test_standing_with_the_train_is_no_break_but_riding_is(tmp_path):
     rules = "crew break >= 1min\ncrew continuous driving <= 20min"
     assert ("continuous_driving", "D1 T1", 60) in broken(railspec.check(load(tmp_path, rules)))
     trains = {"T1": ("ABC", 0), "T2": ("CBA", 21)}
-    duties = "D1,T1,A,B,drive\nD1,T1,B,C,ride\nD1,T2,C,B,drive\nD2,T1,A,B,ride\nD2,T1,B,C,drive\nD2,T2,C,B,ride\nD2,T2,B,A,drive"
+    duties = "D1,T1,A,B,drive\nD1,T1,B,C,ride\nD1,T2,C,B,drive\n"
+    duties += "D2,T1,A,B,ride\nD2,T1,B,C,drive\nD2,T2,C,B,ride\nD2,T2,B,A,drive"
     assert broken(railspec.check(load(tmp_path, rules, duties, trains))) == []
 
 
