@@ -18,6 +18,7 @@ SPECS = [
     ),
     ROOT / "specs/bay",
     ROOT / "specs/sakura",
+    ROOT / "tests/formats/junction",
 ]
 
 # The files turn teleporting off. With SUMO's own default, a train that is stuck shows up as a teleport.

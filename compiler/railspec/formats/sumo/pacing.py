@@ -17,7 +17,6 @@ Floats = NDArray[np.float64]
 ACCELERATION = 1.2
 TOP_SPEED = 100.0
 _LEAST_SPEED = 0.01
-_APPROACH = LINK_LENGTH + PLATFORM_LENGTH
 _SWEEPS, _HALVINGS = 8, 24
 
 
@@ -31,43 +30,49 @@ class Pace:
 
 def paces(workings: Sequence[Working]) -> dict[Run, Pace]:
     runs = [run for working in workings for run in working.runs]
-    ends_at_rest = np.array([stay.stops for working in workings for stay in working.stays[1:]], dtype=bool)
-    starts_at_rest = np.roll(ends_at_rest, 1)
-    length = np.array([LINK_LENGTH + run.section.length for run in runs])
+    passes = np.array([not stay.stops for working in workings for stay in working.stays[1:]], dtype=bool)
+    length = np.array([run.section.length for run in runs])
     wanted = np.array([run.end.arrival - run.start.departure for run in runs], dtype=np.float64)
-    speed = np.clip((length + _APPROACH) / np.maximum(wanted, 1), _LEAST_SPEED, TOP_SPEED)
-    taken = wanted
+    speed = np.clip(length / np.maximum(wanted, 1), _LEAST_SPEED, TOP_SPEED)
+    taken, last = wanted, np.where(passes, speed, 0)
     # At a pass, one run's speed bears on the next one's time, so all are found again until they agree.
     for _ in range(_SWEEPS):
-        before = np.where(starts_at_rest, 0, np.roll(speed, 1))
-        after = np.where(ends_at_rest, 0, np.roll(speed, -1))
-        low, high = np.full(len(runs), _LEAST_SPEED), np.full(len(runs), TOP_SPEED)
+        first = np.roll(last, 1)
+        last_at_most = np.where(passes, _reached(np.roll(speed, -1), LINK_LENGTH), 0)
+        low, speed = np.full(len(runs), _LEAST_SPEED), np.full(len(runs), TOP_SPEED)
         for _ in range(_HALVINGS):
-            middle = (low + high) / 2
-            too_slow = _running_time(length, middle, before, after) > wanted
-            low, high = np.where(too_slow, middle, low), np.where(too_slow, high, middle)
-        speed, taken = high, _running_time(length, high, before, after)
+            middle = (low + speed) / 2
+            too_slow = _running(length, middle, first, last_at_most)[0] > wanted
+            low, speed = np.where(too_slow, middle, low), np.where(too_slow, speed, middle)
+        taken, last = _running(length, speed, first, last_at_most)
     return {
         run: Pace(each, max(0.0, late))
         for run, each, late in zip(runs, speed.tolist(), (taken - wanted).tolist(), strict=True)
     }
 
 
-def _running_time(length: Floats, speed: Floats, before: Floats, after: Floats) -> Floats:
-    """Nothing limits the speed into a platform where the train stops, so a crawling train picks up there."""
-    first, last = np.minimum(before, speed), np.minimum(after, speed)
-    at_the_signal = np.minimum.reduce(
-        [
-            speed,
-            np.sqrt(last**2 + 2 * ACCELERATION * _APPROACH),
-            np.sqrt(first**2 + 2 * ACCELERATION * length),
-        ]
-    )
-    approach = _time(np.full(len(speed), _APPROACH), at_the_signal, np.where(after, speed, TOP_SPEED), last)
-    return _time(length, first, speed, at_the_signal) + approach
+def _running(length: Floats, speed: Floats, first: Floats, last_at_most: Floats) -> tuple[Floats, Floats]:
+    """The time over a link, the section, a link and the platform, and the speed at the end.
+
+    `speed` holds on the section, and along a platform that the train passes.
+    """
+    on_platform = np.where(last_at_most > 0, speed, TOP_SPEED)
+    lengths: list[Floats | float] = [LINK_LENGTH, length, LINK_LENGTH, PLATFORM_LENGTH]
+    limits: list[Floats | float] = [TOP_SPEED, speed, TOP_SPEED, on_platform]
+    at = [first, speed, speed, on_platform, np.minimum(on_platform, last_at_most)]
+    for part in range(4):
+        at[part + 1] = np.minimum(at[part + 1], _reached(at[part], lengths[part]))
+    for part in reversed(range(4)):
+        at[part] = np.minimum(at[part], _reached(at[part + 1], lengths[part]))
+    times = [_time(lengths[part], at[part], limits[part], at[part + 1]) for part in range(4)]
+    return np.sum(times, axis=0), at[-1]
 
 
-def _time(length: Floats, first: Floats, limit: Floats, last: Floats) -> Floats:
+def _reached(speed: Floats, length: Floats | float) -> Floats:
+    return np.sqrt(speed**2 + 2 * ACCELERATION * length)
+
+
+def _time(length: Floats | float, first: Floats, limit: Floats | float, last: Floats) -> Floats:
     """To accelerate, hold the speed, and brake."""
     squares = (first**2 + last**2) / 2
     peak = np.minimum(limit, np.sqrt(ACCELERATION * length + squares))
