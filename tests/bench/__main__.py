@@ -54,7 +54,9 @@ def _options():
 
 
 def _method(repeat):
-    runs = "one run" if repeat == 1 else f"the median of {repeat} runs; a run to a time limit is made once"
+    runs = (
+        "one run" if repeat == 1 else f"the median of {repeat} runs; HiGHS, and a run to a time limit, once"
+    )
     memory = "with its children's added" if sees_children() else "of the largest process alone"
     return (
         f"Times are of whole processes with warm caches ({runs}). Memory is the peak resident size, {memory}."

@@ -10,7 +10,8 @@ Each imports its libraries itself, so that none is charged for another's.
 import json
 import sys
 
-TIME_LIMIT = 600.0
+# Long enough to show every ratio that a target asks for.
+TIME_LIMIT = 75.0
 CPSAT_WORKERS = 2
 
 

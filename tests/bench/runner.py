@@ -53,7 +53,8 @@ class Runner:
         # An untimed run on a small case brings the library's bytecode and files into the caches.
         if program in ("highs", "cpsat", "pyomo"):
             run_module(_BASELINES, program, SMALL, *[self.folder / "warm.mps"] * (program == "pyomo"))
-        return self.timed(_BASELINES, program, *arguments)
+        # HiGHS may run to its limit on a textbook model, and takes the same steps every time.
+        return self.timed(_BASELINES, program, *arguments, once=program in ("highs", "solve-mps"))
 
     def sizes(self, model_file):
         return run_module(_BASELINES, "count-mps", model_file).answer
