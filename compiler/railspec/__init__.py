@@ -1,6 +1,8 @@
 """Railway operating rules as text, compiled to MILPs and solved."""
 
-from railspec.api import Progress, Spec, check, compile, compile_sumo, load, solve
+# Python binds a subpackage to its name here on first import only. Done first, that leaves the name to the function.
+import railspec.simulate as _simulate  # noqa: F401
+from railspec.api import Progress, Spec, check, compile, compile_sumo, load, simulate, solve
 from railspec.backends.errors import SolverError
 from railspec.railway.results import Result, SumoFiles, Verdict, Violation
 from railspec_dsl.diagnostics import Diagnostic, InputError
@@ -19,5 +21,6 @@ __all__ = [
     "compile",
     "compile_sumo",
     "load",
+    "simulate",
     "solve",
 ]

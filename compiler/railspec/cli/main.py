@@ -5,11 +5,13 @@ import click
 from railspec.cli.checking import check
 from railspec.cli.compiling import compile_
 from railspec.cli.importing import import_
+from railspec.cli.simulating import simulate
 from railspec.cli.solving import solve
 
 
 @click.group(
-    commands=[check, compile_, solve, import_], context_settings={"help_option_names": ["-h", "--help"]}
+    commands=[check, compile_, solve, simulate, import_],
+    context_settings={"help_option_names": ["-h", "--help"]},
 )
 @click.version_option(package_name="railspec", message="railspec %(version)s")
 def app() -> None:

@@ -29,7 +29,7 @@ FINDERS = (
 
 def decisions(result: Result) -> tuple[Decision, ...]:
     """The differences between `result.planned` and `result.plan`, in time order."""
-    if result.plan is None:
+    if result.plan is None or result.nothing_done:
         return ()
     comparison = Comparison(result, result.plan)
     found = (decision for find in FINDERS for decision in find(comparison))

@@ -12,11 +12,13 @@ from markupsafe import Markup
 
 from railspec.railway.clock import clock_time, duration_text
 from railspec.railway.results import Measured, Result
+from railspec.report.crews.page import crew_data, crew_panels, crews_come_first
 from railspec.report.decisions import decisions
 from railspec.report.delays import LateTrain, late_trains
 from railspec.report.diagram_data import diagram_data, service_colours
 from railspec.report.findings import findings, instance_text
 from railspec.report.passengers import flow_data, largest_shifts, rival, stranded, trade_text
+from railspec.report.simulated import add_simulation, simulation_figures, simulation_panel, wait_text
 from railspec.report.wording import (
     breaks_text,
     counted,
@@ -31,7 +33,7 @@ from railspec.report.wording import (
 )
 
 ASSETS = Path(__file__).with_name("assets")
-STYLES = ("page.css", "diagram.css", "heatmap.css")
+STYLES = ("page.css", "diagram.css", "heatmap.css", "loads.css", "crews.css")
 SCRIPTS = (
     "common.js",
     "geometry.js",
@@ -44,6 +46,10 @@ SCRIPTS = (
     "linking.js",
     "heatmap.js",
     "flows.js",
+    "loads.js",
+    "journeys.js",
+    "crew_sheet.js",
+    "crews.js",
     "page.js",
 )
 
@@ -61,6 +67,9 @@ def report_html(result: Result) -> str:
     warnings += sum(each.severity == "warning" for each in grouped)
     passengers, least, rival_decisions = result.passengers, rival(result.passengers), None
     figures = _objective_figures(result) + _delay_figures(result, late)
+    figures += map(Figure._make, simulation_figures(result))
+    add_simulation(data, result)
+    simulation = _template("simulation.html").render(simulation_panel(result)) if data.get("journeys") else ""
     any_cancelled = any("cancelled" in train for train in data["trains"])
     if least is not None:
         other = replace(result, plan=least.plan)
@@ -81,7 +90,15 @@ def report_html(result: Result) -> str:
     shifts = largest_shifts(passengers, result.network) if passengers else []
     if passengers and (shifts or (least and passengers.chosen.flows)):
         data["flows"] = flow_data(passengers)
+    crews = ""
+    if result.crews:
+        data["crews"] = crew_data(result)
+        crews = Markup(_template("crews.html").render(crew_panels(result)))
     return _template().render(
+        crews=crews,
+        crews_first=crews_come_first(result),
+        simulation=Markup(simulation),
+        waits=[] if result.plan else [(each.time, wait_text(each)) for each in result.deadlock],
         least=least,
         rival_decisions=rival_decisions,
         measures=_measures,
@@ -105,7 +122,7 @@ def report_html(result: Result) -> str:
 
 
 @cache
-def _template() -> Template:
+def _template(name: str = "report.html") -> Template:
     environment = Environment(
         autoescape=True,
         undefined=StrictUndefined,
@@ -117,9 +134,10 @@ def _template() -> Template:
     environment.filters.update(
         clock=clock_time, duration=duration_text, instance=instance_text, people=people_text
     )
+    environment.filters["counted"] = counted
     # `default` takes NumPy's integers.
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "default": int}
-    return environment.from_string((ASSETS / "report.html").read_text(encoding="utf-8"))
+    return environment.from_string((ASSETS / name).read_text(encoding="utf-8"))
 
 
 def _assets(names: tuple[str, ...]) -> Markup:
@@ -145,9 +163,11 @@ def _objective_figures(result: Result) -> list[Figure]:
     figures = []
     if objective is not None:
         figures.append(figure(f"Objective: {' '.join(result.objective_text.split())}", objective))
+    if result.nothing_done:
+        return figures
     if baseline is not None:
         figures.append(figure("With nothing done", baseline))
-    elif result.baseline_breaks:
+    elif result.baseline_breaks or result.deadlock:
         figures.append(Figure("With nothing done", "Not allowed", f"It {breaks_text(result)}"))
     if objective is not None and baseline is not None and objective <= baseline:
         share = share_text(baseline - objective, baseline) if baseline > 0 else ""

@@ -7,6 +7,7 @@ from collections.abc import Iterable, Iterator
 
 from railspec.railway.clock import clock_time
 from railspec.railway.results import Result, Verdict, Violation
+from railspec.report.crews.text import crew_paragraphs
 from railspec.report.decisions import decisions
 from railspec.report.delays import same_plan
 from railspec.report.findings import SEVERITIES, findings, instance_text
@@ -42,6 +43,7 @@ def result_text(result: Result) -> str:
             *_violations(result.violations, everything=False),
             [f"{heading}. {explanation}"],
             _decisions(result),
+            *crew_paragraphs(result),
             _figures(result),
             _passengers(result),
         ]
@@ -83,7 +85,7 @@ def _summary(verdict: Verdict) -> str:
 
 
 def _decisions(result: Result) -> list[str]:
-    if result.plan is None:
+    if result.plan is None or result.nothing_done:
         return []
     found = decisions(result)
     if not found:
@@ -119,9 +121,9 @@ def _figures(result: Result) -> list[str]:
         rows.append(
             ("Objective", f"{' '.join(result.objective_text.split())} = {objective_text(objective, result)}")
         )
-    if baseline is not None:
+    if baseline is not None and not result.nothing_done:
         rows.append(("Nothing done", objective_text(baseline, result)))
-    elif result.baseline_breaks:
+    elif (result.baseline_breaks or result.deadlock) and not result.nothing_done:
         rows.append(("Nothing done", breaks_text(result)))
     if objective is not None and baseline is not None and objective < baseline:
         share = f", {share_text(baseline - objective, baseline)}" if baseline > 0 else ""

@@ -85,6 +85,13 @@ def share_text(part: float, whole: float) -> str:
 
 def status_words(result: Result) -> tuple[str, str]:
     """A heading, and a sentence that explains it."""
+    if result.nothing_done:
+        if result.deadlock:
+            return "Nothing done", f"The run {breaks_text(result)}."
+        return (
+            "Nothing done",
+            f"The run {breaks_text(result) if result.baseline_breaks else 'keeps every rule'}.",
+        )
     if result.status == "optimal":
         return "Proved optimal", "No plan that keeps the rules is better."
     if result.status == "infeasible":
@@ -105,4 +112,12 @@ def status_words(result: Result) -> tuple[str, str]:
 
 
 def breaks_text(result: Result) -> str:
+    if result.deadlock:
+        waits = (
+            f"{each.train} at {each.station} waits for {each.awaited}"
+            + ("" if each.awaited_at == each.station else f" at {each.awaited_at}")
+            + f" ({each.rule})"
+            for each in result.deadlock
+        )
+        return f"ends in a deadlock: {'; '.join(waits)}"
     return f"breaks {', '.join(result.baseline_breaks)}"
