@@ -7,15 +7,19 @@ import railspec_stdlib
 from railspec_dsl.grammar import BLOCKS
 from railspec_dsl.statement_kinds import homes, keywords
 from railspec_dsl.syntax_errors import EXAMPLES
-from tests.dsl.reading import children, inside, read, shown, statements
+from tests.dsl.reading import children, inside, shown, statements
 
 CASES = sorted((Path(__file__).parents[1] / "cases").glob("*/line.rail"))
-CREW_KINDS = ("drivers", "recrew", "telegrams")
 HOUR = "Interval(25200t, 28800t)"
 
 TREES = {
     "file": {
         'use "../company.rail"': 'Use(["../company.rail"])',
+        "crew relief at A, B": "CrewRelief([A B])",
+        "crew reserve X1..X2 at A during 07:00..08:00": f"CrewReserve([X1 X2], A, {HOUR})",
+        "crew relief time >= 4min": "Setting([crew relief time], '>=', 240s, [])",
+        "crew split duties at A": "Setting([crew split duties], _, _, [At([A])])",
+        "let long of l in legs = l.arr - l.dep": "DerivedField(long, l, legs, (l.arr - l.dep))",
         "use std.crew.eu": "Use([std crew eu])",
         "let gap = 90s": "Let(gap, 90s)",
         "line Bay {}": "Line(Bay, False, _, [])",
@@ -97,6 +101,11 @@ TREES = {
         'allow "swaps" -> 各停': "Allow('service', [\"swaps\" 各停], [], _)",
         "allow swaps at S": "Allow('swaps', [], [At([S])], _)",
         "allow cancel for local cost 10min at S": "Allow('cancel', [], [ForTrains([local]) At([S])], 600s)",
+        "allow crew changes": "Allow('crew changes', [], [], _)",
+        "crew reserve X1 at A during 07:00..08:00": f"CrewReserve([X1], A, {HOUR})",
+        'revised from "plan.csv"': 'Revised("plan.csv")',
+        "option rested minimize a then b": "Option(rested, Minimize([a b], _))",
+        'after round1 from "out"': 'After(round1, "out")',
         "allow track changes": "Allow('track changes', [], [], _)",
         "now ０７：００": "Now(25200t)",
         "delay 222 at by by 12min": "Delay(222, by, 720s)",
@@ -134,8 +143,7 @@ def assert_spans_nest(node):
 
 @pytest.mark.parametrize(
     "path",
-    [path for path in CASES if not path.parent.name.startswith(CREW_KINDS)]
-    + sorted(Path(railspec_stdlib.__file__).parent.rglob("*.rail")),
+    CASES + sorted(Path(railspec_stdlib.__file__).parent.rglob("*.rail")),
     ids=lambda path: f"{path.parent.name}/{path.name}",
 )
 def test_cases_and_library_parse(path):
@@ -143,14 +151,6 @@ def test_cases_and_library_parse(path):
     assert found
     for statement in found:
         assert_spans_nest(statement)
-
-
-@pytest.mark.parametrize("kind", CREW_KINDS)
-def test_crew_cases_fail_only_on_later_statements(kind):
-    path = next(path for path in CASES if path.parent.name.startswith(kind))
-    _, errors = read(path.read_text(encoding="utf-8"))
-    assert errors
-    assert all(each.message.endswith("is not part of this version of the language") for each in errors)
 
 
 @pytest.mark.parametrize("line_end", ["\r\n", "\r", " # comment\n", "\n\n"])

@@ -17,7 +17,7 @@ import click
 
 from railspec.backends.errors import SolverError
 from railspec.report.as_json import diagnostic_json
-from railspec.report.wording import counted
+from railspec.report.wording import counted, listed
 from railspec_dsl.diagnostics import Diagnostic, InputError
 from railspec_dsl.render import printable, render
 
@@ -82,7 +82,7 @@ class Output:
             files = {} if written is None else {"files": [str(path) for path in written]}
             _print(json.dumps(fields() | files, indent=2, ensure_ascii=not _is_utf8()))
         else:
-            wrote = printable(f"Wrote {' and '.join(map(str, written))}.") if written else ""
+            wrote = printable(f"Wrote {listed([str(path) for path in written])}.") if written else ""
             _print("\n\n".join(filter(None, (text(), wrote))))
 
     def _fail(self, errors: Sequence[Diagnostic], status: Exit) -> None:

@@ -5,13 +5,16 @@ from __future__ import annotations
 from collections.abc import Sequence
 from pathlib import Path
 
+from railspec.formats.duties_table import duties_csv
 from railspec.formats.output import check_targets, write_files
 from railspec.formats.timetable_table import timetable_csv
 from railspec.plan.checking import PLAN_FILE
 from railspec.railway.results import Result
+from railspec.report.crews.options import option_folders, option_result
 from railspec.report.page import report_html
 from railspec_dsl.diagnostics import Diagnostic
 
+DUTIES_FILE = "duties.csv"
 REPORT_FILE = "report.html"
 
 
@@ -20,7 +23,12 @@ def check_result_folder(folder: Path, inputs: Sequence[Path]) -> None:
 
 
 def stale_plan_warnings(result: Result, folder: Path) -> tuple[Diagnostic, ...]:
-    if result.plan is not None or not (folder / PLAN_FILE).is_file():
+    if result.plan is not None:
+        return tuple(
+            Diagnostic(f"{path} is not from this run, and may not fit the new plan", severity="warning")
+            for path in _stale_duties(result, folder)
+        )
+    if not (folder / PLAN_FILE).is_file():
         return ()
     message = f"nothing was written, so {folder / PLAN_FILE} is from an earlier run"
     return (Diagnostic(message, severity="warning"),)
@@ -28,11 +36,25 @@ def stale_plan_warnings(result: Result, folder: Path) -> tuple[Diagnostic, ...]:
 
 def write_result(result: Result, folder: Path, inputs: Sequence[Path]) -> list[Path]:
     """With no plan nothing is written, so that an earlier plan and its report stay together."""
-    if result.plan is None:
-        return []
-    files = {
-        folder / PLAN_FILE: timetable_csv(result.plan, result.network),
-        folder / REPORT_FILE: report_html(result),
-    }
+    files = _files(result, folder)
+    for option, name in zip(result.crews[1:], option_folders(result.crews)[1:], strict=True):
+        files |= _files(option_result(result, option), folder / name)
     write_files(files, inputs)
     return list(files)
+
+
+def _files(result: Result, folder: Path) -> dict[Path, str]:
+    if result.plan is None:
+        return {}
+    files = {folder / PLAN_FILE: timetable_csv(result.plan, result.network)}
+    if result.crews:
+        files[folder / DUTIES_FILE] = duties_csv(result.crews[0], result.network)
+    return files | {folder / REPORT_FILE: report_html(result)}
+
+
+def _stale_duties(result: Result, folder: Path) -> list[Path]:
+    """Duties that an earlier run left here, of its own or of an option that this run lacks."""
+    if not result.crews:
+        return [folder / DUTIES_FILE] if (folder / DUTIES_FILE).is_file() else []
+    written = {folder / name for name in option_folders(result.crews)}
+    return sorted(path for path in folder.glob(f"*/{DUTIES_FILE}") if path.parent not in written)

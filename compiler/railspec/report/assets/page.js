@@ -34,6 +34,8 @@ function showPlan(id, planData, listId) {
 
 const diagram = showPlan("diagram", data, "decisions");
 if (data.rival) linkDiagrams([diagram, showPlan("rival-diagram", data.rival, "rival-decisions")]);
+if (data.crews) showCrews(data);
+if (data.journeys?.length) showJourneys(document.getElementById("journeys"), data.journeys, data.stations);
 if (data.flows) showFlows(document.getElementById("flows"), data.flows, data.stations);
 
 for (const button of document.querySelectorAll("[data-train]")) {

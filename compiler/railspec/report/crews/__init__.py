@@ -1,0 +1,1 @@
+"""New duties in words, as JSON and on the page."""
