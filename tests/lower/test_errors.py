@@ -120,10 +120,12 @@ def test_what_a_missing_file_may_declare_gets_no_error(tmp_path):
 
 
 def test_the_uses_of_a_badly_declared_limit_get_no_error(tmp_path):
-    text = "limit long hold <= time on calls\nlong hold <= 2min\n" + rule(
+    text = "limit long hold <= period on calls\nlong hold <= 2min\n" + rule(
         "c.dep - c.arr <= c.limit.long_hold"
     )
-    assert errors(tmp_path, text) == ["[time] no type of limit time; write one of duration, number, distance"]
+    assert errors(tmp_path, text) == [
+        "[period] no type of limit period; write one of duration, number, distance, time"
+    ]
 
 
 def test_a_word_kept_for_later_may_be_the_users_own(tmp_path):

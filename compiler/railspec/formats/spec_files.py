@@ -87,9 +87,13 @@ def _use_library(use: syntax.Use, found: SpecFiles, diagnostics: Diagnostics) ->
         if wanted.startswith("std.core") and (guess := closest(wanted, packs)):
             hint = f"did you mean {guess}? Every spec has std.core already"
         elif wanted.startswith("std."):
-            hint = "remove it: this version has only std.core, which every spec has already"
+            optional = [each for each in packs if not each.startswith("std.core")]
+            hint = f"write one of {', '.join(optional)}"
         else:
             found.complete = False
         diagnostics.error(f"the library has no {wanted}", use.target[0].span.to(use.target[-1].span), hint)
     elif not any(_library_file(packs[wanted]) is each for each in found.library):
+        for inner in _library_file(packs[wanted]).statements:
+            if isinstance(inner, syntax.Use):
+                _use_library(inner, found, diagnostics)
         found.library.append(_library_file(packs[wanted]))

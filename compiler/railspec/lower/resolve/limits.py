@@ -17,7 +17,7 @@ from railspec_dsl import syntax
 from railspec_dsl.diagnostics import closest, name_key
 from railspec_dsl.statement_kinds import keywords
 
-_VALUE_TYPES = (Type.DURATION, Type.NUMBER, Type.DISTANCE)
+_VALUE_TYPES = (Type.DURATION, Type.NUMBER, Type.DISTANCE, Type.TIME)
 _SUBJECTS = ("calls", "runs", "stays", "trains", "events", "passengers", "legs", "pieces")
 
 
