@@ -1,5 +1,5 @@
 // The bar above a diagram. `actions` has line(index), find(name), clear(), step(share), zoom(factor),
-// reset() and whole().
+// reset(), whole() and, if there are loads, byLoad(on).
 
 let controlBars = 0;
 
@@ -16,6 +16,9 @@ function diagramControls(data, actions) {
   );
   chooser.hidden = data.lines.length < 2;
   chooser.addEventListener("change", () => actions.line(chooser.selectedIndex));
+
+  const colouring = html("select", { "aria-label": "Colour" }, html("option", {}, "Colour by service"), html("option", {}, "Colour by load"));
+  colouring.addEventListener("change", () => actions.byLoad(colouring.selectedIndex === 1));
 
   const names = [...new Set(data.trains.map((train) => train.name))];
   const list = html(
@@ -59,7 +62,7 @@ function diagramControls(data, actions) {
     button("Whole day", "Whole day", actions.whole),
   );
   return {
-    element: html("div", { class: "controls" }, chooser, search, list, answer, steps, periods),
+    element: html("div", { class: "controls" }, chooser, ...(actions.byLoad ? [colouring] : []), search, list, answer, steps, periods),
     setLine: (index) => (chooser.selectedIndex = index),
   };
 }

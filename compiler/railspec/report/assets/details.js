@@ -59,7 +59,7 @@ function eventCells(train, { name, planned, time }) {
 }
 
 function headedTable(headings, rows) {
-  const cells = headings.map((text) => html("th", ["Delay", "Passenger-seconds", "Each"].includes(text) ? { class: "number" } : {}, text));
+  const cells = headings.map((text) => html("th", ["Delay", "Aboard", "Passenger-seconds", "Each"].includes(text) ? { class: "number" } : {}, text));
   return html("table", {}, html("thead", {}, html("tr", {}, ...cells)), html("tbody", {}, ...rows));
 }
 
@@ -76,6 +76,7 @@ function callDetails(data, train, call) {
       ...callRemarks(train, call).map((remark) => `, ${remark}`),
     ),
     headedTable(["", "Planned", "New", "Delay"], rows),
+    ...loadDetails(train, call),
   ];
 }
 
@@ -88,10 +89,11 @@ function trainDetails(data, train) {
         html("th", { scope: "row" }, index ? "" : data.stations[station]),
         ...eventCells(train, event),
         html("td", {}, index ? "" : [platformText(train, call), ...callRemarks(train, call)].filter(Boolean).join(", ")),
+        ...(train.loads ? [html("td", { class: "number" }, aboardAfter(train, call, event))] : []),
       ),
     ),
   );
-  const table = headedTable(["Station", "", "Planned", "New", "Delay", "Platform"], rows);
+  const table = headedTable(["Station", "", "Planned", "New", "Delay", "Platform", ...(train.loads ? ["Aboard"] : [])], rows);
   return [html("h2", {}, ...trainHeading(data, train)), html("div", { class: "scroll" }, table)];
 }
 

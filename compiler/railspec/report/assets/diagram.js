@@ -22,6 +22,7 @@ class Diagram {
     }
     this.views = data.lines.map((line) => lineView(line, data));
     this.extent = wholePeriod(data);
+    this.loadScale = loadScale(data);
     this.chosen = { trains: [], event: null };
     this.#build();
     this.#setView(this.views.reduce((best, view) => (view.disruption > best.disruption ? view : best)));
@@ -46,6 +47,13 @@ class Diagram {
 
   setLine(index) {
     this.#setView(this.views[index]);
+  }
+
+  /** Colours each run by its load, or else by its service. */
+  setByLoad(on) {
+    for (const train of this.data.trains) train.shades = on ? this.loadScale.shades(train) : undefined;
+    this.element.classList.toggle("by-load", on);
+    this.#draw();
   }
 
   /** Picks out trains where they are, and tells nobody. */
@@ -122,6 +130,7 @@ class Diagram {
       whole: () => this.setPeriod(...this.extent),
       find: (name) => this.showTrain(name),
       line: (index) => this.setLine(index),
+      byLoad: this.loadScale && ((on) => this.setByLoad(on)),
     });
     this.axis = svg("svg", { class: "axis", "aria-hidden": true });
     this.labels = html("div", { class: "stations" });
@@ -136,6 +145,7 @@ class Diagram {
     this.sheet = html("div", { class: "sheet" }, this.axis, this.labels, this.tracks, this.plot);
     this.element.classList.add("diagram");
     this.element.append(this.controls.element, this.sheet);
+    if (this.loadScale) this.element.append(loadLegend(this.loadScale));
     listenForGestures(this.plot, {
       pan,
       zoom,
@@ -240,6 +250,7 @@ class Diagram {
         ...otherNames,
       ),
       svg("g", { class: "lifted" }, ...drawStrokes(frame, chosen), ...chosenNames),
+      ...(this.element.matches(".by-load") ? drawLeftBehind(frame, strokes) : []),
       ...marks.nodes,
     );
   }
@@ -281,7 +292,7 @@ class Diagram {
         cx: frame.x(point.time),
         cy: frame.y(point.row),
         r: 4.5,
-        class: `colour-${timesOf(train).colours[point.call]}`,
+        class: `colour-${(train.shades ?? timesOf(train).colours)[point.call]}`,
       });
       this.pointer.append(svg("g", { class: "lifted" }, ...strokes), dot);
     }

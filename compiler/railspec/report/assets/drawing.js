@@ -89,7 +89,7 @@ function drawStrokes(frame, strokes) {
   return strokes.flatMap(({ train, style, points }) => {
     const seen = pointsDuring(points, frame.start, frame.end);
     // A train changes colour where it changes its service.
-    const { colours } = style === "planned" ? train.planned : timesOf(train);
+    const colours = style === "planned" ? train.planned.colours : (train.shades ?? timesOf(train).colours);
     const parts = [];
     for (let index = 1; index < seen.length; index++) {
       const colour = colours[seen[index - 1].call];

@@ -36,9 +36,6 @@ function flowDetails(flow, stations) {
 }
 
 function showFlows(element, flows, stations) {
-  const used = (end) => [...new Set(flows.map((flow) => flow[end]))].sort((one, other) => one - other);
-  const [origins, destinations] = [used("origin"), used("destination")];
-  const [rowOf, columnOf] = [origins, destinations].map((list) => new Map(list.map((each, index) => [each, index])));
   const views = flows[0].rival
     ? [
         ["Passenger plan against least-delay plan", (flow) => flow.chosen[0] - flow.rival[0]],
@@ -46,6 +43,15 @@ function showFlows(element, flows, stations) {
         ["Passenger plan against timetable", (flow) => flow.chosen[0]],
       ]
     : [["Plan against timetable", (flow) => flow.chosen[0]]];
+  const details = (flow) => flowDetails(flow, stations);
+  showPairs(element, flows, stations, views.map((view) => [...view, details]));
+}
+
+/** A heat map of pairs of stations. A view is [name, a pair's passenger-seconds lost, a pair's tooltip]. */
+function showPairs(element, flows, stations, views) {
+  const used = (end) => [...new Set(flows.map((flow) => flow[end]))].sort((one, other) => one - other);
+  const [origins, destinations] = [used("origin"), used("destination")];
+  const [rowOf, columnOf] = [origins, destinations].map((list) => new Map(list.map((each, index) => [each, index])));
   const chooser = (label, texts) => html("select", { "aria-label": label }, ...texts.map((text) => html("option", {}, text)));
   const view = chooser("Compare", views.map(([name]) => name));
   const measure = chooser("Measure", ["All passengers together", "Each passenger, on average"]);
@@ -67,7 +73,7 @@ function showFlows(element, flows, stations) {
       value: views[view.selectedIndex][1](flow) / (each ? flow.passengers : 1),
     }));
     const unit = each ? "seconds a passenger" : "passenger-seconds";
-    const describe = (cell) => flowDetails(cell.flow, stations);
+    const describe = (cell) => views[view.selectedIndex][2](cell.flow);
     map.show({ cells, describe, format: shortFigure, below: "gain", above: "lose", unit });
   };
   for (const select of [view, measure]) select.addEventListener("change", draw);

@@ -38,6 +38,8 @@ function loadLegend({ step, shares, anyLeftBehind }) {
 const aboardText = ([aboard, capacity]) =>
   figureText(aboard) + (capacity ? ` (${Math.round((100 * aboard) / capacity)}%)` : "");
 
+const aboardAfter = (train, call, event) => (event.name === "arrives" ? "" : aboardText(train.loads[call]));
+
 /** For the tooltip. The pointer may be on either run, so both are given. */
 function loadDetails(train, call) {
   const [arriving, leaving] = [train.loads?.[call - 1], train.loads?.[call]];
