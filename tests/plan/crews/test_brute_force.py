@@ -3,30 +3,12 @@
 import itertools
 import os
 import random
-from typing import NamedTuple
 
 import pytest
 
 import railspec
+from tests.plan.crews.plain_rules import Crew, Piece, keeps_limits
 from tests.plan.crews.shuttle import clock, load, revise
-
-
-class Piece(NamedTuple):
-    train: str
-    start: str
-    end: str
-    leaves: int
-    arrives: int
-
-
-class Crew(NamedTuple):
-    name: str
-    origin: str
-    since: int
-    home: str
-    until: int
-    planned: tuple
-
 
 # Each is a rule of the user's own, and what it asks of a finished duty's pieces that have not left.
 OWN_RULES = [
@@ -60,24 +42,6 @@ OBJECTIVES = [
 
 def pieces_of(name, way, start):
     return [Piece(name, *way[:2], start, start + 10), Piece(name, *way[1:], start + 11, start + 21)]
-
-
-def keeps_limits(crew, duty, limits):
-    """Whether the duty's last piece keeps them."""
-    changeover, rest, spell, driving, overtime = limits
-    (piece, drives), before = duty[-1], duty[-2][0] if len(duty) > 1 else None
-    station, ready = (
-        (before.end, before.arrives + changeover * (before.train != piece.train)) if before else crew[1:3]
-    )
-    driven = [(number, each) for number, (each, own) in enumerate(duty) if own]
-    began = None
-    for (last_number, last), (number, each) in itertools.pairwise([(-9, None), *driven]):
-        drives_on = last and number == last_number + 1 and last.train == each.train
-        began = each.leaves if not last or (each.leaves - last.arrives >= rest and not drives_on) else began
-    within = not drives or (piece.arrives - began <= spell and 10 * len(driven) <= driving)
-    return (
-        piece.start == station and piece.leaves >= ready and piece.arrives <= crew.until + overtime and within
-    )
 
 
 def duties_of(crew, pieces, now, limits):
