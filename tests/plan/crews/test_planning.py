@@ -76,3 +76,14 @@ def test_a_later_objective_never_costs_an_earlier_one(tmp_path):
 def test_an_objective_that_cannot_be_split_is_refused(tmp_path):
     with pytest.raises(railspec.InputError, match="crews cannot be planned for this part of the objective"):
         railspec.solve(load(tmp_path, "scenario s { allow crew changes; minimize abs(uncovered - 1) }"))
+
+
+def test_a_rule_may_insist_on_a_driver(tmp_path):
+    revise(tmp_path, ["T2"])
+    rule = "rule crewed { for p in pieces where p.train == T5; require p.drivers == 1 }"
+    scenario = f"scenario s {{ cancel T2; {REVISED}; minimize uncovered + riding / 1min }}"
+    assert railspec.solve(load(tmp_path, scenario)).objective == 0
+    revise(tmp_path, ["T2", "T4"])
+    scenario = scenario.replace("T2", "T2, T4").replace("07:00", "07:30")
+    assert railspec.solve(load(tmp_path, scenario)).objective == 2
+    assert railspec.solve(load(tmp_path, f"{rule}\n{scenario}")).status == "infeasible"

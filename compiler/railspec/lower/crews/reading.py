@@ -7,7 +7,7 @@ finished duty, and a rule that spans duties to each finished roster.
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from enum import Enum, auto
 
 from railspec.lower import expressions as ex
@@ -42,6 +42,23 @@ def walk(expressions: Iterable[ex.Expression]) -> Iterator[ex.Expression]:
 def is_about_crews(loops: Iterable[ex.Loop], expressions: Iterable[ex.Expression]) -> bool:
     inner = [loop for part in walk(expressions) if isinstance(part, ex.Fold) for loop in part.loops]
     return any(loop.variable.type in CREWED for loop in (*loops, *inner))
+
+
+def needs_a_roster(requirement: Requirement) -> bool:
+    """Whether it can be judged only once the duties are known."""
+    parts = [*(loop.variable for loop in requirement.loops), *walk(parts_of(requirement))]
+    parts += [loop.variable for part in parts if isinstance(part, ex.Fold) for loop in part.loops]
+    return any(
+        each.type in (Type.LEG, Type.DUTY) or (isinstance(each, ex.Field) and each.name in _OF_A_ROSTER)
+        for each in parts
+    )
+
+
+def is_by_own_driver(loops: Sequence[ex.Loop], expressions: Sequence[ex.Expression]) -> bool:
+    """Whether it is about one piece at a time, and asks of the roster only whether that piece has a driver."""
+    fields = {each.name for each in walk(expressions) if isinstance(each, ex.Field)}
+    is_on_pieces = bool(loops) and loops[0].variable.type is Type.PIECE
+    return is_on_pieces and not is_about_crews(loops[1:], expressions) and not fields & {"riders", "recrewed"}
 
 
 def sight(loops: tuple[ex.Loop, ...], expressions: list[ex.Expression]) -> Sight:

@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 
+from railspec.lower.crews.reading import needs_a_roster
 from railspec.lower.crews.tables import no_duties, piece_table, staff_of, with_duties
 from railspec.lower.spec import Assignment
 from railspec.lower.types import CREWED, Type
@@ -19,12 +21,25 @@ def add_crews(world: World, told: Mapping[int, Sequence[Assignment]] | None = No
     staff = world.staff = staff_of(world, told)
     if world.scenario.crew_changes:
         crewed = with_duties(world, *no_duties())
-        crewed.tables[Type.PIECE]["recrewed"][:] = False
+        world.rules = replace(
+            world.rules,
+            requirements=tuple(each for each in world.rules.requirements if not needs_a_roster(each)),
+        )
     else:
         _refuse_broken_duties(world)
         crewed = with_duties(world, staff.on_duty, staff.told.take(staff.on_duty))
     world.tables |= {kind: crewed.tables[kind] for kind in CREWED}
     world.limit_tables = crewed.limit_tables
+
+
+def with_crew_rules(world: World) -> World:
+    """Brings back the rules that had to wait for the duties."""
+    waiting = [
+        each
+        for each in (world.spec.rules + world.scenario.rules).requirements
+        if each not in world.rules.requirements and needs_a_roster(each)
+    ]
+    return replace(world, rules=replace(world.rules, requirements=(*world.rules.requirements, *waiting)))
 
 
 def _refuse_broken_duties(world: World) -> None:

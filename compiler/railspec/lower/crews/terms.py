@@ -10,7 +10,7 @@ import numpy as np
 
 from railspec.graph.arrays import Floats, Ints
 from railspec.lower import expressions as ex
-from railspec.lower.crews.reading import Sight, is_about_crews, sight, walk
+from railspec.lower.crews.reading import Sight, is_about_crews, is_by_own_driver, sight
 from railspec.lower.types import Type
 from railspec.lower.world.evaluator import Evaluator
 from railspec.lower.world.frames import Frame
@@ -60,9 +60,7 @@ class Terms:
             return self.on_duties
         if function == ("max" if weight > 0 else "min") and term.sight is not Sight.ROSTER:
             return self.worst
-        fields = {each.name for each in walk(term.fold.parts) if isinstance(each, ex.Field)}
-        by_own_driver = not is_about_crews(loops[1:], term.fold.parts) and not fields & {"riders", "recrewed"}
-        if function in ("sum", "count") and term.kind is Type.PIECE and by_own_driver:
+        if function in ("sum", "count") and is_by_own_driver(loops, term.fold.parts):
             return self.on_pieces
         raise _unsupported(part)
 

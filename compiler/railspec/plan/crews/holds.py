@@ -2,19 +2,71 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from dataclasses import replace
+
 import numpy as np
 
+from railspec.backends.engine import Budget
+from railspec.lower.check.checker import examine
+from railspec.lower.resolve.rounds import HOLDS
 from railspec.lower.spec import Delay
 from railspec.lower.types import Type
 from railspec.lower.world.evaluator import Evaluator
+from railspec.plan.crews.reasons import work_of
+from railspec.plan.crews.recrewing import QUICK, Recrewing
+from railspec.railway.clock import clock_time, duration_text
+from railspec.railway.roster import CrewPlan
 
 CHANGEOVER = "crew changeover"
 
 LONGEST_HOLD = 600
 _HOLDS_PER_PIECE = 2
+_MOST_TRIED = 8
+
+# Plans the trains again with some more delays.
+Reschedule = Callable[[Budget, tuple[Delay, ...]], Evaluator | None]
 
 
-def promising_holds(evaluator: Evaluator) -> list[tuple[Delay, int]]:
+def with_holds(best: Recrewing, trains: Evaluator, reschedule: Reschedule, budget: Budget) -> list[CrewPlan]:
+    """Tries one hold at a time, and keeps each that leaves fewer pieces uncovered. Returns that option, if any."""
+    holds, orders, tried = tuple[Delay, ...](), list[str](), set[Delay]()
+    while best.best is not None and len(tried) < _MOST_TRIED and not budget.spent:
+        crewed = best.best.findings.evaluator
+        hold, piece = next((each for each in _promising_holds(crewed) if each[0] not in tried), (None, -1))
+        if hold is None or _uncovered(crewed) == 0:
+            break
+        tried.add(hold)
+        share = budget.at_most(budget.seconds_left / 2)
+        held = reschedule(share.at_most(share.seconds_left / 2), (*holds, hold))
+        # A hold is tried as one more delay, but the plan must stand without that excuse.
+        if (
+            not held
+            or held.world.timetable != trains.world.timetable
+            or examine(trains.world, held.windows).broken
+        ):
+            continue
+        run = Recrewing.of(replace(trains, windows=held.windows), best.world.scenario.objectives)
+        run.offer(best.best.paths)
+        run.run(share, effort=QUICK)
+        if run.best and _uncovered(run.best.findings.evaluator) < _uncovered(crewed):
+            best, holds = run, (*holds, hold)
+            orders.append(_order(piece, trains, held))
+    return [replace(best.as_plan(HOLDS), status="feasible", bound=None, holds=tuple(orders))] if holds else []
+
+
+def _uncovered(evaluator: Evaluator) -> int:
+    return int((evaluator.world.tables[Type.PIECE]["drivers"] == 0).sum())
+
+
+def _order(piece: int, trains: Evaluator, held: Evaluator) -> str:
+    before, after = work_of(2 * piece, trains), work_of(2 * piece, held)
+    station = trains.world.spec.network.stations[after.origin].name
+    longer = duration_text(after.departure - before.departure)
+    return f"Hold {after.train} at {station} {longer} longer, until {clock_time(after.departure)}, for its driver"
+
+
+def _promising_holds(evaluator: Evaluator) -> list[tuple[Delay, int]]:
     """The shortest first, each as a delay, with the piece that it holds.
 
     An uncovered piece may wait for any arriving train, and another for the one that was to bring its crew.

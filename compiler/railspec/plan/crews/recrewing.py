@@ -5,17 +5,18 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from typing import Literal
 
 import numpy as np
 
 from railspec.backends.duties.engine import plan_duties
 from railspec.backends.duties.problem import Duty
-from railspec.backends.engine import Budget, Progress
+from railspec.backends.engine import Budget, Progress, SolverError
 from railspec.graph.arrays import Ints, Ragged
 from railspec.lower import expressions as ex
 from railspec.lower.check.checker import Findings, examine
 from railspec.lower.crews.judge import DutyJudge
-from railspec.lower.crews.reading import Sight
+from railspec.lower.crews.staffing import with_crew_rules
 from railspec.lower.crews.tables import with_duties
 from railspec.lower.crews.terms import Term, Terms
 from railspec.lower.spec import Requirement, Rule, RuleBook
@@ -24,13 +25,15 @@ from railspec.lower.world.evaluator import Evaluator
 from railspec.lower.world.frames import Frame
 from railspec.lower.world.windows import Windows
 from railspec.lower.world.world import World
+from railspec.plan.crews.rosters import crew_plan
 from railspec.plan.crews.time_space import time_space
+from railspec.railway.roster import CrewPlan
 
 # A roster as (crew of the world, path after its past).
 Paths = tuple[Duty, ...]
 
 _ROUNDING = 1e-6
-_QUICK = 0.3
+QUICK = 0.3
 _SWEEP_STEPS = 7
 _FIRST_CAP_STEP = 3600.0
 
@@ -67,6 +70,26 @@ class Recrewing:
         crew_rules = RuleBook(self.world.rules.settings, tuple(self._judge.sights), self.world.rules.waivers)
         self._crews_only = replace(self.world, rules=crew_rules)
         self._ranked = [Terms().add(each, 1.0, self._evaluator) for each in self.world.scenario.objectives]
+
+    @staticmethod
+    def of(trains: Evaluator, objectives: tuple[ex.Expression, ...]) -> Recrewing:
+        return Recrewing(_minimising(with_crew_rules(trains.world), objectives), trains.windows)
+
+    def judged(self, objectives: tuple[ex.Expression, ...]) -> Findings:
+        """The trains and the best duties together, against every rule."""
+        assert self.best is not None
+        findings = examine(self.crewed_world(self.best.paths, _minimising(self.world, objectives)), self.plan)
+        if findings.broken:
+            raise SolverError("the planned duties fail the check, so none are written; please report this")
+        return findings
+
+    def as_plan(self, name: str | None) -> CrewPlan:
+        assert self.best is not None
+        plan = crew_plan(self.judged(self.world.scenario.objectives))
+        # Preferences about the trains cost the same under any roster.
+        bound = self.bound + plan.objective - self.best.findings.objectives[0]
+        status: Literal["optimal", "feasible"] = "optimal" if self.proved else "feasible"
+        return replace(plan, name=name, status=status, bound=bound if math.isfinite(bound) else None)
 
     def crewed_world(self, paths: Paths, world: World) -> World:
         crews, duties = _as_arrays(paths)
@@ -158,11 +181,7 @@ class Recrewing:
                     bound + graph.constant if graph.bounds_hold else -math.inf,
                 )
 
-        spans_duties = any(
-            sight is Sight.ROSTER and not each.rule.structural and each.rule.name != "has_driver"
-            for each, sight in judge.sights.items()
-        )
-        refuse = (lambda duties: self.checked(in_world(duties)) is None) if spans_duties else None
+        refuse = None if graph.keeps_all_rules else lambda duties: self.checked(in_world(duties)) is None
         known = dict.fromkeys([*(self.best.paths if self.best else ()), *self.seen])
         outcome = plan_duties(
             graph.problem, budget, [(position[crew], path) for crew, path in known], tell, refuse, effort
@@ -199,10 +218,14 @@ class Recrewing:
                 [*caps, _capped(term, cap)],
                 budget.at_most(budget.seconds_left / steps_left),
                 None,
-                _QUICK,
+                QUICK,
             )
             low = cap if worst() >= before else min(low, worst() - 1)
         return _capped(term, worst())
+
+
+def _minimising(world: World, objectives: tuple[ex.Expression, ...]) -> World:
+    return replace(world, scenario=replace(world.scenario, objectives=objectives))
 
 
 def _as_arrays(paths: Paths) -> tuple[Ints, Ragged]:

@@ -9,6 +9,7 @@ import numpy as np
 
 from railspec.graph.arrays import Ragged
 from railspec.lower.check.checker import Findings
+from railspec.lower.crews.staffing import with_crew_rules
 from railspec.lower.crews.tables import with_duties
 from railspec.lower.resolve.rounds import SHOWN_MEASURES
 from railspec.lower.spec import Assignment
@@ -26,6 +27,7 @@ def world_with_table(world: World, path: Path) -> World:
     """With no roster and no reserves in the spec, any name will do for a crew."""
     staff, pieces = world.staff, world.tables[Type.PIECE]
     assert staff is not None
+    world = with_crew_rules(world)
     written = duties_in(path, world, world.timetable)
 
     def nodes(own: Sequence[Assignment]) -> list[int]:

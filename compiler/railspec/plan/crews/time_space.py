@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -33,12 +33,14 @@ class TimeSpace:
     """`crews` has the world's crew for each of the problem's, and `constant` is what the problem leaves out.
 
     Unless `bounds_hold`, some duty may cost less than its path, or be valid without being a path.
+    Unless it `keeps_all_rules`, each roster has to be checked against those that span duties.
     """
 
     problem: DutyProblem
     crews: Ints
     constant: float
     bounds_hold: bool
+    keeps_all_rules: bool
 
 
 def time_space(judge: DutyJudge, terms: Terms, tie_break: Terms) -> TimeSpace:
@@ -51,7 +53,13 @@ def time_space(judge: DutyJudge, terms: Terms, tie_break: Terms) -> TimeSpace:
         ties = [per_duty(term.shares(evaluator), term.kind, evaluator) for term in tie_break.on_duties]
         return cost, np.sum([np.zeros(len(own)), *ties], axis=0)
 
-    covered, uncovered = _piece_costs(judge, terms)
+    spanning = [
+        each for each, sight in judge.sights.items() if sight is Sight.ROSTER and not each.rule.structural
+    ]
+    on_pieces = [each for each in spanning if reading.is_by_own_driver(each.loops, reading.parts_of(each))]
+    covered, uncovered = _piece_costs(judge, terms, on_pieces)
+    keeps_all_rules = len(on_pieces) == len(spanning) and bool(np.isfinite(covered).all())
+    covered = np.where(np.isfinite(covered), covered, 0.0)
     problem = DutyProblem(
         departure=reader.departure,
         arrival=reader.arrival,
@@ -66,18 +74,20 @@ def time_space(judge: DutyJudge, terms: Terms, tie_break: Terms) -> TimeSpace:
     has_driver = np.bincount(judge.past.items, minlength=2 * len(covered))[0::2] > 0
     constant = terms.constant + float(np.where(judge.is_past & ~has_driver, uncovered, covered).sum())
     trusted = any(judge.world.trust.loosenings.get(each) for each in judge.duty_rules)
-    return TimeSpace(problem, crews, constant, reader.prices_all and not trusted)
+    return TimeSpace(problem, crews, constant, reader.prices_all and not trusted, keeps_all_rules)
 
 
-def _piece_costs(judge: DutyJudge, terms: Terms) -> tuple[Floats, Floats]:
+def _piece_costs(judge: DutyJudge, terms: Terms, rules: Sequence[Requirement]) -> tuple[Floats, Floats]:
     """What each piece costs with a driver, and without."""
     count = judge.world.count(Type.PIECE)
 
     def costs(nodes: Ints) -> Floats:
         evaluator = judge.on(np.zeros(len(nodes), np.int64), Ragged(np.arange(len(nodes) + 1), nodes))
-        return np.asarray(
-            np.sum([np.zeros(count), *(term.shares(evaluator) for term in terms.on_pieces)], axis=0)
-        )
+        shares = [
+            *(term.shares(evaluator) for term in terms.on_pieces),
+            *(penalties(each, evaluator) for each in rules),
+        ]
+        return np.asarray(np.sum([np.zeros(count), *shares], axis=0))
 
     return costs(2 * np.arange(count)), costs(np.zeros(0, np.int64))
 
@@ -98,7 +108,7 @@ def _step(judge: DutyJudge, terms: Terms, uncovered_costs: Floats) -> float:
         *(term.weight for term in terms.on_duties),
         *(each.value for each in prices if isinstance(each, ex.Constant)),
     ]
-    values = np.concatenate([weights, uncovered_costs])
+    values = np.concatenate([weights, uncovered_costs[np.isfinite(uncovered_costs)]])
     return next(
         (step for step in _STEPS if np.allclose(values / step, np.round(values / step), 0, 1e-9)), 0.0
     )
