@@ -71,16 +71,27 @@ def check(spec: Spec, *, scenario: str | None = None, plan: str | PathLike[str] 
 
 
 def compile(
-    spec: Spec, to: Literal["lp", "mps", "yaml", "dot"], *, scenario: str | None = None, passes: bool = True
+    spec: Spec,
+    to: Literal["lp", "mps", "yaml", "dot", "sim"],
+    *,
+    scenario: str | None = None,
+    passes: bool = True,
 ) -> str:
-    """The text of the whole MILP, or of the constraint graph as YAML or DOT."""
+    """The text of the whole MILP, of the constraint graph as YAML or DOT, or of a simulator config."""
     from railspec.backends.engine import Budget
     from railspec.plan.exporting import model_text
     from railspec.plan.situation import scenario_named
 
-    if to not in ("lp", "mps", "yaml", "dot"):
-        raise ValueError(f"cannot compile to {to!r}: choose lp, mps, yaml or dot")
+    if to not in ("lp", "mps", "yaml", "dot", "sim"):
+        raise ValueError(f"cannot compile to {to!r}: choose lp, mps, yaml, dot or sim")
     chosen = scenario_named(spec._resolved, scenario)
+    if to == "sim":
+        from railspec.plan import simulating
+        from railspec.plan.config.document import config_text
+
+        return config_text(
+            simulating.setup_of(spec._railway, chosen), simulating.simulate(spec._railway, chosen)
+        )
     return model_text(spec._railway, chosen, to, passes, Budget(time.monotonic() + DEFAULT_TIME_LIMIT))
 
 
@@ -124,6 +135,13 @@ def solve(
 
         return solve_with_crews(spec._railway, chosen, solver, budget, watch)
     return solving.solve(spec._railway, chosen, solver, budget, watch)
+
+
+def simulate_config(path: str | PathLike[str]) -> Result:
+    """Runs a file that `compile` wrote as `"sim"`. Raises InputError if it is damaged."""
+    from railspec.plan.config import document
+
+    return document.simulate_config(Path(path))
 
 
 def simulate(spec: Spec, *, scenario: str | None = None) -> Result:

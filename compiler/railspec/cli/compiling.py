@@ -23,7 +23,7 @@ _REDUCED = (
 @options.spec
 @click.option(
     "--to",
-    type=click.Choice(["lp", "mps", "graph", "sumo"]),
+    type=click.Choice(["lp", "mps", "graph", "sim", "sumo"]),
     required=True,
     help="A graph is YAML, or DOT if the file ends in .dot or .gv.",
 )
@@ -45,7 +45,7 @@ _REDUCED = (
 @options.as_json
 def compile_(
     spec: Path,
-    to: Literal["lp", "mps", "graph", "sumo"],
+    to: Literal["lp", "mps", "graph", "sim", "sumo"],
     path: Path,
     scenario: str | None,
     plan: Path | None,
@@ -57,6 +57,8 @@ def compile_(
     with Output(as_json) as output:
         if plan is not None and to != "sumo":
             raise bad_input(f"--to {to} takes no --plan", "leave it out, or write --to sumo")
+        if to == "sim" and not options.is_config(path) and (path.is_file() or not path.exists()):
+            raise bad_input(f"`simulate` would take {path} for a spec", "give it a name that ends in .yaml")
         loaded = options.load(spec, overrides)
         if to == "sumo":
             _write_sumo(output, loaded, scenario, plan, path)
@@ -69,7 +71,7 @@ def compile_(
         else:
             text = api.compile(loaded, to, scenario=scenario, passes=not no_passes)
         write_files({path: text}, loaded.files)
-        output.result(lambda: "" if to == "graph" or no_passes else _REDUCED, dict, [path])
+        output.result(lambda: "" if to in ("graph", "sim") or no_passes else _REDUCED, dict, [path])
 
 
 def _write_sumo(

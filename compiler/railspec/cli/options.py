@@ -25,7 +25,13 @@ overrides = click.option(
 as_json = click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
 
 
+def is_config(path: Path) -> bool:
+    return path.suffix.lower() in (".yaml", ".yml") and not path.is_dir()
+
+
 def load(path: Path, settings: Sequence[str]) -> api.Spec:
+    if is_config(path):
+        raise bad_input(f"{path} is not a spec", "name a .rail file; only `simulate` runs a simulator config")
     values = {}
     for setting in settings:
         name, equals, value = setting.replace("＝", "=", 1).partition("=")

@@ -41,7 +41,7 @@ class Run:
 def run_with_nothing_done(graph: Graph) -> Run:
     """The graph must not be reduced: a pass may fix a choice against its planned value."""
     events, arcs = graph.events, graph.arcs
-    choices, is_open = with_matches(graph.choices.planned, graph.selections), _open_choices(graph)
+    choices, is_open = with_matches(graph.choices.planned, graph.selections), open_choices(graph)
     certain = all_guards(literal_values(choices) & np.repeat(~is_open, 2), arcs.guards)
     bounding = upper_bounds(arcs, events)
     pushing, bounds = np.flatnonzero(certain & ~bounding), np.flatnonzero(certain & bounding)
@@ -71,7 +71,7 @@ def run_with_nothing_done(graph: Graph) -> Run:
     return Run(solution)
 
 
-def _open_choices(graph: Graph) -> Bools:
+def open_choices(graph: Graph) -> Bools:
     """The alternatives, and any match that the planned platforms do not decide."""
     kind, selections = graph.choices.kind, graph.selections
     is_open: Bools = (kind == ChoiceKind.ALTERNATIVE) | (kind == ChoiceKind.MATCH)

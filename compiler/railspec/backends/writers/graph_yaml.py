@@ -1,36 +1,24 @@
-"""The constraint graph as YAML, one item a line.
-
-PyYAML's emitter is fed events, not a document: that is several times faster, needs no copy of the graph in
-dictionaries, and lets us quote what a YAML 1.2 reader would take for a number, which PyYAML alone does not.
-"""
+"""The constraint graph as YAML, one item a line."""
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterable, Iterator
-from functools import cache
 from typing import Any
 
 import numpy as np
 
 from railspec.backends.writers.names import Names, Texts, cited, subjects
+from railspec.backends.writers.yaml_text import yaml_text
 from railspec.graph.arrays import Floats, Ints, Ragged
 from railspec.graph.model import TRUE, ChoiceKind, EventKind, Graph, Label, Objective, Origins
 
 FORMAT, VERSION = "railspec-graph", 1
 
 _Item = dict[str, Any]
-_KEYWORDS = frozenset(("y", "n", "yes", "no", "on", "off", "true", "false", "null"))
-_EXPONENT = re.compile(r"[eE][-+]?\d+")
-_NO_WRAPPING = 2**30
 
 
 def graph_yaml(graph: Graph) -> str:
-    import yaml
-
-    dumper = getattr(yaml, "CSafeDumper", yaml.SafeDumper)
-    events = _yaml_events(_Document(graph).sections())
-    return str(yaml.emit(events, Dumper=dumper, allow_unicode=True, width=_NO_WRAPPING))
+    return yaml_text(_Document(graph).sections())
 
 
 class _Document:
@@ -131,56 +119,3 @@ def _terms(lists: Ragged, weights: Ints, row: int, names: Texts) -> list[list[An
     return [
         list(term) for term in _zipped(weights[lists.starts[row] : lists.starts[row + 1]], names[lists[row]])
     ]
-
-
-def _yaml_events(document: _Item) -> Iterator[Any]:
-    import yaml
-
-    open_list, open_mapping = (
-        {flow: start(None, None, True, flow_style=flow) for flow in (False, True)}
-        for start in (yaml.SequenceStartEvent, yaml.MappingStartEvent)
-    )
-    close_list, close_mapping = yaml.SequenceEndEvent(), yaml.MappingEndEvent()
-
-    @cache
-    def text(value: str) -> Any:
-        # A file's name may hold bytes that are not text.
-        value = value.encode(errors="backslashreplace").decode()
-        plain = value[:1].isalpha() and value.isprintable() and value.lower() not in _KEYWORDS
-        style = None if plain and not _EXPONENT.fullmatch(value) else '"'
-        return yaml.ScalarEvent(None, None, (True, True), value, style=style)
-
-    def add(value: Any, events: list[Any]) -> list[Any]:
-        if isinstance(value, str):
-            events.append(text(value))
-        elif isinstance(value, int | float):
-            digits = (
-                np.format_float_positional(value, trim="-")
-                if isinstance(value, float)
-                else str(value).lower()
-            )
-            events.append(yaml.ScalarEvent(None, None, (True, False), digits))
-        elif isinstance(value, dict):
-            events.append(open_mapping[not isinstance(value.get("terms"), Iterator)])
-            for key, each in value.items():
-                events.append(text(key))
-                add(each, events)
-            events.append(close_mapping)
-        else:
-            events.append(open_list[isinstance(value, list)])
-            for each in value:
-                add(each, events)
-            events.append(close_list)
-        return events
-
-    yield from (yaml.StreamStartEvent(), yaml.DocumentStartEvent(), open_mapping[False])
-    for key, section in document.items():
-        yield text(key)
-        if isinstance(section, Iterator):
-            yield open_list[False]
-            for item in section:
-                yield from add(item, [])
-            yield close_list
-        else:
-            yield from add(section, [])
-    yield from (close_mapping, yaml.DocumentEndEvent(), yaml.StreamEndEvent())
