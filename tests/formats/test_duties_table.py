@@ -36,6 +36,11 @@ def test_a_japanese_spreadsheet(tmp_path):
     assert read(tmp_path, text, "cp932") == ([("佐藤", "Ring", 7, 8, True), ("鈴木", "L1", 0, 1, False)], [])
 
 
+def test_a_table_of_no_duties_gets_a_warning(tmp_path):
+    rows, (warning,) = read(tmp_path, HEADER)
+    assert (rows, warning[2]) == ([], "the table has no duties")
+
+
 def test_without_roles_everyone_drives(tmp_path):
     assert read(tmp_path, "crew,train,from,to\nD1,L1,Aoba,Benten") == ([("D1", "L1", 0, 1, True)], [])
 

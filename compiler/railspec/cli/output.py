@@ -82,7 +82,7 @@ class Output:
             files = {} if written is None else {"files": [str(path) for path in written]}
             _print(json.dumps(fields() | files, indent=2, ensure_ascii=not _is_utf8()))
         else:
-            wrote = printable(f"Wrote {listed([str(path) for path in written])}.") if written else ""
+            wrote = _wrote([printable(str(path)) for path in written]) if written else ""
             _print("\n\n".join(filter(None, (text(), wrote))))
 
     def _fail(self, errors: Sequence[Diagnostic], status: Exit) -> None:
@@ -94,6 +94,10 @@ class Output:
             self.result(
                 str, lambda: {"status": "error", "diagnostics": [diagnostic_json(each) for each in errors]}
             )
+
+
+def _wrote(paths: Sequence[str]) -> str:
+    return f"Wrote {listed(paths)}." if len(paths) <= 3 else "\n  ".join(("Wrote:", *paths))
 
 
 def _is_utf8() -> bool:

@@ -19,7 +19,7 @@ from railspec.railway.network import Network
 from railspec.railway.roster import CrewDuty, CrewPlan, DutyRow
 from railspec.railway.stints import stints
 from railspec.railway.timetable import Timetable, Train
-from railspec_dsl.diagnostics import Diagnostics, Place, closest, name_key
+from railspec_dsl.diagnostics import Cell, Diagnostics, Place, closest, name_key
 
 COLUMNS = (
     Column(
@@ -60,6 +60,9 @@ def read_duties(
     table = read_table(path, COLUMNS, diagnostics, named_at)
     if table is None:
         return ()
+    if not any(table.texts("train")):
+        hint = "add a row for each train of each crew, or plan a first roster with `allow crew changes`"
+        diagnostics.warning("the table has no duties", Cell(table.path), hint)
     reader = _Reader(table, timetable, network)
     duties = [reader.duty(rows) for rows in _rows_by_crew(table)]
     table.report(diagnostics)

@@ -50,9 +50,11 @@ def measure_rows(plans: Sequence[CrewPlan]) -> list[MeasureRow]:
 def goal_text(plan: CrewPlan) -> str:
     bound = finite(plan.bound)
     proof = "not proved optimal" if bound is None else f"the bound is {number_text(bound)}"
+    if plan.status == "optimal":
+        proof = "proved optimal for these trains"
     goal = " ".join(plan.objective_text.split())
     return (
-        f"{goal} = {number_text(plan.objective)}, {'proved optimal' if plan.status == 'optimal' else proof}"
+        f"{goal} = {number_text(plan.objective)}, {proof}"
     )
 
 
