@@ -3,6 +3,7 @@
 from contextlib import contextmanager
 
 from tests.bench import specs
+from tests.bench.passengers import passengers
 from tests.bench.runner import SMALL, TOLERANCE, verified
 from tests.bench.specs import CASES, DAY, Unavailable
 from tests.bench.sumo import sumo
@@ -187,4 +188,4 @@ def _faster(findings, target, ours, theirs, factor):
     findings.target(target, measured, ours.proved and ratio >= factor)
 
 
-GROUPS = {group.__name__: group for group in (hour, day, export, check, scale, hard, sumo)}
+GROUPS = {group.__name__: group for group in (hour, day, export, check, scale, hard, passengers, sumo)}

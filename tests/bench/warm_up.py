@@ -1,4 +1,4 @@
-"""Compiles the bytecode and the search kernel, which a user pays for only once."""
+"""Compiles the bytecode and the kernels, which a user pays for only once."""
 
 import compileall
 import sys
@@ -8,17 +8,19 @@ from pathlib import Path
 import railspec
 import railspec_dsl
 from railspec.backends.search import compiling
+from railspec.simulate.annealing import compiling as annealer
 
 
 def warm_up():
     for file in (railspec.__file__, railspec_dsl.__file__, __file__):
         compileall.compile_dir(Path(file).parent, quiet=2)
-    if not compiling.is_compiled():
-        compiling.start_compiling()
-    while not compiling.is_compiled():
-        if compiling.has_failed():
-            sys.exit("the search kernel could not be compiled")
-        time.sleep(0.2)
+    for kernel in (compiling, annealer):
+        if not kernel.is_compiled():
+            kernel.start_compiling()
+        while not kernel.is_compiled():
+            if kernel.has_failed():
+                sys.exit(f"{kernel.__name__} could not compile its kernel")
+            time.sleep(0.2)
 
 
 if __name__ == "__main__":

@@ -59,11 +59,19 @@ def _with_written_duties(world: World, plan_path: Path, diagnostics: Diagnostics
     return world
 
 
+def _notes(world: World) -> tuple[Diagnostic, ...]:
+    if world.spec.demand is None:
+        return world.spec.diagnostics
+    from railspec.plan.passengers.comparison import left_out
+
+    return (*world.spec.diagnostics, *left_out(world))
+
+
 def check(railway: Railway, scenario: Scenario | None, plan_path: Path | None) -> Verdict:
     """With no plan, the timetable is the plan."""
     spec = railway.spec
     if scenario is None and plan_path is None:
-        return Verdict(violations(railway.findings), spec.diagnostics)
+        return Verdict(violations(railway.findings), _notes(railway.findings.evaluator.world))
     world, diagnostics = world_of(railway, scenario or spec.undisrupted), Diagnostics()
     plan = windows.as_planned(world)
     if world.scenario.revised is not None:
@@ -78,4 +86,4 @@ def check(railway: Railway, scenario: Scenario | None, plan_path: Path | None) -
         world = _with_written_duties(world, plan_path, diagnostics)
     findings = examine(world, plan)
     objective = None if scenario is None else findings.objectives[0]
-    return Verdict(violations(findings), spec.diagnostics + diagnostics.found, objective)
+    return Verdict(violations(findings), _notes(world) + diagnostics.found, objective)

@@ -110,7 +110,7 @@ class Travel:
     def greatest_losses(self, latest: Floats) -> Floats:
         groups, most_changes = self.groups, len(self.world.spec.network.stations)
         longest = np.maximum(latest.max(initial=0) - groups.time, 0) * np.maximum(groups.wait_weight, 1)
-        return np.maximum(longest + most_changes * groups.transfer_penalty, self.stranded_penalty)
+        return np.asarray(np.maximum(longest + most_changes * groups.transfer_penalty, self.stranded_penalty))
 
     def least_losses(self, earliest: Floats, latest: Floats) -> Floats:
         costs = least_route_costs(self.rides, self.paths, self.groups, earliest, latest)

@@ -83,7 +83,7 @@ class Annealer:
         self._journeys = journeys_of(grounded, self._reduction, groups, wanted)
         self._aims = aims_of(grounded, self._reduction, groups, self._journeys)
         self._work_per_move = int(self._journeys.label_start[-1]) + len(groups) + len(events) + 1000
-        self.handles = len(self._aims.holdable) + len(self._aims.decisions)
+        self.handles = len(np.unique(self._aims.holdable)) + len(self._aims.decisions)
 
     def work_for(self, moves_per_handle: float) -> float:
         return moves_per_handle * self.handles * self._work_per_move

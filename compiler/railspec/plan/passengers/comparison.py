@@ -15,7 +15,9 @@ from railspec_dsl.diagnostics import Diagnostic
 def comparison(world: World, chosen: Judged | None, least_delay: Judged | None) -> PassengerComparison | None:
     if chosen is None or world.spec.demand is None:
         return None
-    return PassengerComparison(_measured(world, chosen), least_delay and _measured(world, least_delay))
+    return PassengerComparison(
+        _measured(world, chosen), _measured(world, least_delay) if least_delay else None
+    )
 
 
 def _measured(world: World, plan: Judged) -> Measured:

@@ -15,6 +15,9 @@ from railspec.simulate.annealing.kernel.layout import NONE, Aims, Journeys
 _PER_SECOND_LATE = 1e-5
 _PER_CHANGE = 1e-3
 
+# Holds that could help someone at once are tried about this many times as often as all the others.
+_FOCUS = 4
+
 
 def journeys_of(grounded: Grounded, reduction: Reduction, groups: Ints, wanted: Bools) -> Journeys:
     """For those groups, on the runs that leave the wanted calls."""
@@ -96,7 +99,7 @@ def aims_of(grounded: Grounded, reduction: Reduction, groups: Ints, journeys: Jo
         stranded_penalty=travel.stranded_penalty[groups],
         steps=float(steps),
         movable=np.flatnonzero(movable),
-        holdable=np.flatnonzero(movable[journeys.dep] & (journeys.stops_before != FALSE)),
+        holdable=_holdable(grounded, reduction, journeys, movable, grounded.start.times[loss] > 0),
         decisions=np.flatnonzero(is_decision),
         seen_by_passengers=seen,
         crowd_start=crowd.starts,
@@ -104,3 +107,26 @@ def aims_of(grounded: Grounded, reduction: Reduction, groups: Ints, journeys: Jo
         feeder_start=feeder.starts,
         feeder=feeder.items,
     )
+
+
+def _holdable(
+    grounded: Grounded, reduction: Reduction, journeys: Journeys, movable: Bools, losing: Bools
+) -> Ints:
+    """The stops at which a train may be held. Those that a losing group or a late train just misses stand often."""
+    runs = np.flatnonzero(movable[journeys.dep] & (journeys.stops_before != FALSE))
+    times, events, ends = grounded.start.times, reduction.graph.events, grounded.world.travel.rides.ends
+    hop, leaves, latest = journeys.hop[runs], times[journeys.dep[runs]], events.latest[journeys.dep[runs]]
+
+    def any_between(places: Ints, moments: Ints, place: Ints, after: Ints) -> Bools:
+        keys = np.sort((places << 32) + moments)
+        first, end = (np.searchsorted(keys, (place << 32) + each, "right") for each in (after, latest))
+        return np.asarray(first < end)
+
+    way = np.repeat(np.arange(len(journeys.parent)), np.diff(journeys.group_start))[losing[journeys.group]]
+    comes = journeys.time[journeys.group[losing[journeys.group]]].astype(np.int64)
+    late = np.flatnonzero(times[journeys.arr] > events.planned[journeys.arr])
+    walk = journeys.walk[runs].min(axis=1)
+    last_arrival = leaves - np.minimum(walk, leaves).astype(np.int64)
+    feeds = any_between(ends[journeys.hop[late], 1], times[journeys.arr[late]], ends[hop, 0], last_arrival)
+    promising = runs[any_between(journeys.first_hop[way], comes, hop, leaves) | (feeds & np.isfinite(walk))]
+    return np.concatenate([runs, np.tile(promising, _FOCUS * len(runs) // max(len(promising), 1))])

@@ -28,8 +28,11 @@ SMALL, LARGEST = 1_500, 150_000
 # Models that have a fork for each group are too slow to build, time after time, for more groups than this.
 MOST_GROUPS = 10_000
 
+# The whole model seldom finds a better plan in the rest of the time, but it raises the bound.
+_LOCAL_SHARE = 0.8
+
 _FIRST_MOVES, _MOST_MOVES = 10, 640
-_LONGEST_CHAIN = 6e9
+_LONGEST_CHAIN = 2e10
 _PATIENCE = 3
 _HEATS = (0.004, 0.012)
 
@@ -53,16 +56,18 @@ class PassengerMinimiser(Minimiser):
         with suppress(OutOfTime):
             self._bound_without_routes(budget)
             self._is_small = not self.proved and self._has_at_most(SMALL, budget)
+            fits = self._is_small or (not self.proved and self._has_at_most(LARGEST, budget))
             if not self._is_small and self.best is not None and not self.proved:
-                self._search_locally(budget)
-            if not self.proved and (self._is_small or self._has_at_most(LARGEST, budget)):
+                with suppress(OutOfTime):
+                    self._search_locally(budget.at_most(budget.seconds_left * (_LOCAL_SHARE if fits else 1)))
+            if fits and not self.proved:
                 engine, self.engine = self.engine, None
                 super().run(budget)
                 self.engine = self.engine if self.proved else engine or self.engine
         self.bound = self.cost if self.proved else min(self.bound, self.cost)
 
     def tidy(self, budget: Budget) -> None:
-        """Where the joint model is large, passengers keep their routes; where they are many, trains keep their times."""
+        """In a large model passengers keep their routes, and if they are very many, trains keep their times."""
         if self.best is None:
             return
         if not self._is_small or self._model is None:
@@ -112,7 +117,7 @@ class PassengerMinimiser(Minimiser):
         self._tell(self.cost, self.bound)
 
     def _has_at_most(self, options: int, budget: Budget) -> bool:
-        if self.stage.world.travel.served.sum() > options:
+        if self.stage.world.travel.served.sum() > min(options, MOST_GROUPS):
             return False
         stage = replace(self.stage, routes=RouteLimits(most=options))
         try:
@@ -143,7 +148,7 @@ class PassengerMinimiser(Minimiser):
             annealer = annealer or annealing.Annealer(self.stage, self.best, budget)
             if not annealer.has_work:
                 return
-            work = min(annealer.work_for(moves), _LONGEST_CHAIN)
+            work = min(annealer.work_for(moves), _LONGEST_CHAIN * moves / _MOST_MOVES)
             # A short chain has no time to come down again from a high temperature.
             length = work / max(annealer.work_for(_MOST_MOVES), 1)
             heats = [each * min(1.0, 8 * length) ** 2 for each in _HEATS]
@@ -153,7 +158,7 @@ class PassengerMinimiser(Minimiser):
             if gained:
                 self._alternate(budget)
             annealer = annealer if self.best is before else None
-            is_longest = moves >= _MOST_MOVES or work >= _LONGEST_CHAIN
+            is_longest = moves >= _MOST_MOVES
             moves, failures, seed = (
                 min(2 * moves, _MOST_MOVES),
                 0 if gained else failures + is_longest,
