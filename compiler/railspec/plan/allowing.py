@@ -17,16 +17,17 @@ from railspec.lower.world.world import World
 from railspec_dsl.diagnostics import Diagnostic
 
 CHANGES_LEFT_OUT = Diagnostic(
-    "only swaps between near turnbacks, and short series of cancellations, were tried, so nothing is proved",
+    "only swaps between near turnbacks, and short series of cancellations, were tried, so a better plan may exist",
     hint="for a proof, narrow the `allow` with `during`",
     severity="note",
 )
 
 
-def with_allowed_changes(plain: World) -> World:
+def with_allowed_changes(plain: World, turnbacks: bool = True) -> World:
+    """Without `turnbacks` its stays are not to be relied on: it serves only for a bound."""
     if not plain.scenario.allowances:
         return plain
-    world = with_variants(plain, allowed_changes(plain))
+    world = with_variants(plain, allowed_changes(plain, turnbacks=turnbacks))
     world.tables[Type.EVENT]["latest"] = _latest_in_any_variant(world)
     return world
 

@@ -7,6 +7,8 @@ from collections.abc import Sequence
 from dataclasses import fields, replace
 from typing import NoReturn
 
+import numpy as np
+
 from railspec.graph.model import TRUE
 from railspec.lower import expressions as ex
 from railspec.lower.spec import Requirement
@@ -110,6 +112,8 @@ def _present_loops(
         member = loop.variable
         is_base = (ex.Same(Type.TRUTH, member.span, _base(member), member),) if bases_only else ()
         known, open_tests = _known_and_open(loop.where, world, (*outer, *done, ex.Loop(member, ())))
+        if not bases_only and not np.all(world.tables[member.type].get("possible", True)):
+            known = (ex.Field(Type.TRUTH, member.span, member, "possible"), *known)
         done += (ex.Loop(member, (*is_base, *known)),)
         presences += [*_switches(member, world, bases_only), *open_tests]
     return done, presences

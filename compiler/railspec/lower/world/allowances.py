@@ -18,8 +18,8 @@ from railspec.lower.world.world import World
 _NEVER = np.iinfo(np.int64).max
 
 
-def allowed_changes(world: World, everything: bool = False) -> Allowed:
-    """With `everything`, no change is left out for the sake of size."""
+def allowed_changes(world: World, everything: bool = False, turnbacks: bool = True) -> Allowed:
+    """With `everything`, no change is left out for the sake of size. Without `turnbacks` there are no links."""
     switches, calls = Switches(), world.tables[Type.CALL]
     cost, statement = _cancellable(world)
     cancels, runs = _cancellations(world, switches, statement)
@@ -45,7 +45,9 @@ def allowed_changes(world: World, everything: bool = False) -> Allowed:
     swappable = np.where(
         stays["turnback"], _stated(world, "swaps", Type.STAY, stays["arr"], stays["dep"]), -1
     )
-    links, complete = possible_links(world, switches, runs, swappable, everything)
+    links, complete = (
+        possible_links(world, switches, runs, swappable, everything) if turnbacks else ((), True)
+    )
     return Allowed(
         switches,
         runs,

@@ -42,12 +42,20 @@ def with_variants(plain: World, allowed: Allowed) -> World:
     tables[Type.CANCELLATION] = cancellations(allowed, trains)
     tables[Type.CANCELLATION]["presence"] = _presence(allowed.runs[trains] ^ 1)
     tables[Type.EVENT]["self"] = np.arange(len(tables[Type.EVENT]["base"]), dtype=np.int64)
+    mark_possible(tables)
 
     def find_alone() -> Ints:
         return plain.column(Type.EVENT, "alone")[tables[Type.EVENT]["base"]]
 
     world = replace(plain, tables=tables, limit_tables={}, find_alone=find_alone)
     return replace(world, allowed=allowed, plain=plain, unchanged=plain)
+
+
+def mark_possible(tables: Tables) -> None:
+    """Grounding skips a member that is never present, such as a stay that has given way to links."""
+    for table in tables.values():
+        if "presence" in table:
+            table["possible"] = np.all(table["presence"] != FALSE, axis=1)
 
 
 def cancellations(allowed: Allowed, trains: Ints) -> dict[str, Column]:
