@@ -10,8 +10,8 @@ from typing import Any
 from railspec_dsl import syntax
 from railspec_dsl.automaton import LITERAL, Part
 from railspec_dsl.build_expressions import ExpressionBuilder, Phrase
-from railspec_dsl.diagnostics import name_key
-from railspec_dsl.literals import Problem, count_names
+from railspec_dsl.diagnostics import Span, name_key
+from railspec_dsl.literals import NEVER, Problem, count_names, fractional_seconds
 from railspec_dsl.statement_kinds import QUALIFIER_WORDS, can_begin_setting
 
 Names = tuple[syntax.Name, ...]
@@ -94,8 +94,40 @@ class StatementBuilder(ExpressionBuilder):
         return syntax.Every(phrase.span, phrase.get("expression"), phrase.get("interval"))
 
     def setting(self, phrase: Phrase) -> syntax.Setting:
-        operator, value = phrase.get("bound"), phrase.get("expression")
-        return syntax.Setting(phrase.span, phrase.all("WORD"), operator, value, phrase.all("qualifier"))
+        operator, value = phrase.get("bound"), phrase.get("expression") or phrase.get("curve")
+        words, qualifiers = phrase.all("WORD"), phrase.all("qualifier")
+        if not phrase.has("per"):
+            return syntax.Setting(phrase.span, words, operator, value, qualifiers)
+        rate, end = value, next(part.end for part in phrase.parts if part.symbol == "expression")
+        if isinstance(rate, syntax.Binary) and rate.operator in "+-" and rate.right.span.end == end:
+            if rate.operator == "-":
+                self._error("a rate cannot be taken away", rate.right.span, "write `+` before it")
+            value, rate = rate.left, rate.right
+        else:
+            value = syntax.Quantity(rate.span, "number", 0.0)
+        return syntax.Setting(
+            phrase.span, words[:-1], operator, value, qualifiers, self._rate(rate), words[-1]
+        )
+
+    def _rate(self, rate: syntax.Expression) -> syntax.Expression:
+        """Only here may a duration be a fraction of a second."""
+        seconds = fractional_seconds(rate.text) if isinstance(rate, syntax.Name) and not rate.quoted else None
+        if seconds is None:
+            return rate
+        self.errors[:] = [each for each in self.errors if each.place != rate.span]
+        return syntax.Quantity(rate.span, "duration", seconds)
+
+    def informed(self, phrase: Phrase) -> syntax.Setting:
+        words = (
+            syntax.Name(Span(self.source, part.start, part.end), part.value) for part in phrase.parts[:2]
+        )
+        fixed = syntax.Quantity(phrase.span, "duration", NEVER if phrase.has("never") else 0.0)
+        value = phrase.get("expression") or fixed
+        return syntax.Setting(phrase.span, tuple(words), "=", value, phrase.all("qualifier"))
+
+    def curve(self, phrase: Phrase) -> syntax.Curve:
+        numbers = phrase.all("expression")
+        return syntax.Curve(phrase.span, tuple(zip(numbers[::2], numbers[1::2], strict=True)))
 
     def limit(self, phrase: Phrase) -> syntax.Limit:
         operator, words = phrase.get("bound"), phrase.all("WORD")
@@ -110,7 +142,7 @@ class StatementBuilder(ExpressionBuilder):
                 "choose another word",
             )
         collection, event = phrase.get("subject")
-        default = phrase.get("expression")
+        default = phrase.get("expression") or phrase.get("curve")
         return syntax.Limit(
             phrase.span, words, operator, value_type, collection, event, default, _text(phrase)
         )
@@ -177,7 +209,7 @@ class StatementBuilder(ExpressionBuilder):
 
     def allow(self, phrase: Phrase) -> syntax.Allow:
         word = phrase.all(LITERAL)[1]
-        kind: Any = {"->": "service", "track": "track changes", "crew": "crew changes"}.get(word, word)
+        kind: Any = f"{word} changes" if phrase.has("changes") else {"->": "service"}.get(word, word)
         return syntax.Allow(
             phrase.span, kind, phrase.all("NAME"), phrase.all("qualifier"), phrase.get("expression")
         )

@@ -9,6 +9,9 @@ from railspec_dsl.diagnostics import name_key
 
 Kind = Literal["number", "duration", "time", "distance"]
 
+# In seconds: what `passengers informed never` stands for.
+NEVER = 1e9
+
 MOST_NAMES_IN_RANGE = 1000
 _MOST_DIGITS = 15
 
@@ -58,6 +61,12 @@ def read_quantity(text: str) -> tuple[Kind, float] | Problem | None:
     if problem is None and re.search("[.%]", text):
         return Problem(f"cannot read `{text}`", _EXAMPLES)
     return problem
+
+
+def fractional_seconds(text: str) -> float | None:
+    """The value of text such as `0.04s`."""
+    match = re.fullmatch(r"([0-9]{1,9}\.[0-9]{1,15})s", name_key(text))
+    return float(match[1]) if match else None
 
 
 def written_duration(seconds: int) -> str:

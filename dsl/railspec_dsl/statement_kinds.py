@@ -18,12 +18,12 @@ _NEVER_SETTINGS = ("let", "limit", "minimize", "require", "prefer")
 _BLOCKS_WITH_SETTINGS = ("file", "scenario")
 _LATER_STATEMENTS = (
     *("actual", "depot", "expect", "restart", "suspend", "test"),
-    *("allow transfer changes", "allow unit changes"),
-    *("close track", "passengers informed"),
+    *("allow unit changes", "close track"),
     *("priority depot", "priority line", "unit class"),
 )
+_INFORMED = ["passengers", "informed"]
 _CREW_STATEMENTS = ("relief", "reserve")
-_LATER_SETTINGS = ("boarding time", "capacity station", "passengers crowding")
+_LATER_SETTINGS = ("capacity station",)
 
 
 @functools.cache
@@ -39,6 +39,8 @@ def homes(keyword: str) -> list[str]:
 def can_begin_setting(words: Sequence[str], *, has_value: bool) -> bool:
     if has_value:
         return words[0] not in _NEVER_SETTINGS
+    if list(words[:2]) == _INFORMED:
+        return False
     if words[0] == "crew":
         return _crew_statement(words) is None
     return not (homes(words[0]) or _phrase_among(words, _LATER_STATEMENTS) or list(words[1:2]) == ["from"])
@@ -58,6 +60,8 @@ def start_symbol(source: Source, tokens: Sequence[Token], block: str) -> str | D
     has_value = _has_value(tokens, words)
     if not has_value and (later := _later(source, tokens, _LATER_STATEMENTS)):
         return later
+    if words[:2] == _INFORMED and not has_value and block in _BLOCKS_WITH_SETTINGS:
+        return "informed"
     if first.text == "crew" and not has_value and block in _BLOCKS_WITH_SETTINGS:
         meant = _crew_statement(words)
         if meant == "relief" and block != "file":

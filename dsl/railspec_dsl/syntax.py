@@ -233,16 +233,27 @@ Qualifier = At | Between | ForTrains | During
 
 
 @dataclass(frozen=True)
+class Curve(Node):
+    """`0% -> 0, 200% -> 0.16`"""
+
+    points: tuple[tuple[Expression, Expression], ...]
+
+
+@dataclass(frozen=True)
 class Setting(Node):
     """`headway departure >= 90s at Daiba`, or with no operator and value, `overtaking by rank`.
 
     The parser knows no limit by name: any words will do.
+    In `15s + 0.04s per passenger` the `value` is 15s, and the last term is the `rate`.
+    `passengers informed after 5min` is read as `passengers informed = 5min`.
     """
 
     words: tuple[Name, ...]
     operator: Literal[">=", "<=", "="] | None
-    value: Expression | None
+    value: Expression | Curve | None
     qualifiers: tuple[Qualifier, ...]
+    rate: Expression | None = None
+    per: Name | None = None
 
 
 @dataclass(frozen=True)
@@ -257,7 +268,7 @@ class Limit(Node):
     type: Name | None
     collection: Name
     event: Name | None
-    default: Expression | None
+    default: Expression | Curve | None
     description: str | None
 
 
@@ -372,7 +383,7 @@ class Allow(Node):
     Only a `service` has `services`, the old and the new, and only a `cancel` has a `cost`.
     """
 
-    kind: Literal["service", "swaps", "cancel", "track changes", "crew changes"]
+    kind: Literal["service", "swaps", "cancel", "track changes", "crew changes", "transfer changes"]
     services: tuple[Name, ...]
     qualifiers: tuple[Qualifier, ...]
     cost: Expression | None

@@ -16,7 +16,17 @@ from railspec_dsl.parser import parse
 LIBRARY = Path(railspec_stdlib.__file__).parent
 
 # Every spec has these. `lateness` bounds each event, so `running` comes before the rules that gain from that.
-_CORE = ("plan", "running", "headways", "stations", "disruptions", "measures", "crews", "passengers")
+_CORE = (
+    "plan",
+    "running",
+    "headways",
+    "stations",
+    "disruptions",
+    "measures",
+    "crews",
+    "passengers",
+    "simulation",
+)
 
 MOST_NESTED_USES = 100
 

@@ -36,6 +36,12 @@ class Expression:
         return frozenset().union(*(part.variables for part in self.parts))
 
     @cached_property
+    def simulated(self) -> bool:
+        """Whether only the simulator can give the value. Such an expression is never grounded."""
+        is_measure = isinstance(self, DisutilityOf | PlannedDisutilityOf)
+        return is_measure or any(part.simulated for part in self.parts)
+
+    @cached_property
     def size(self) -> int:
         return 1 + sum(part.size for part in self.parts)
 
@@ -150,6 +156,26 @@ class InconvenienceOf(Expression):
 
 
 @dataclass(frozen=True, eq=False)
+class DisutilityOf(Expression):
+    """What the simulated journey costs each member of a group."""
+
+    group: Expression
+    decided = True
+
+
+@dataclass(frozen=True, eq=False)
+class PlannedDisutilityOf(Expression):
+    group: Expression
+
+
+@dataclass(frozen=True, eq=False)
+class Curve(Expression):
+    """The value of a limit that only the simulator reads."""
+
+    points: tuple[tuple[float, float], ...]
+
+
+@dataclass(frozen=True, eq=False)
 class PlatformOf(Expression):
     """Stands only while an expression is being typed: comparing it gives one of the next three."""
 
@@ -206,7 +232,7 @@ class Sum(Expression):
 
 @dataclass(frozen=True, eq=False)
 class Product(Expression):
-    """The factor is known."""
+    """The factor is known, unless the product is simulated."""
 
     factor: Expression
     operand: Expression

@@ -29,6 +29,7 @@ class Scope:
     services: frozenset[int] | None = None
     trains: frozenset[str] | None = None
     during: tuple[int, int] | None = None
+    kinds: frozenset[int] | None = None
 
 
 @dataclass(frozen=True)
@@ -216,11 +217,17 @@ class Scenario:
     cuts: tuple[Cancel | Turn, ...] = ()
     incidents: tuple[Incident, ...] = ()
     allowances: tuple[Allowance, ...] = ()
+    optional_transfers: tuple[Scope, ...] = ()
     crew_changes: bool = False
     reserves: tuple[Reserve, ...] = ()
     options: tuple[Option, ...] = ()
     revised: syntax.Name | None = None
     after: EarlierRound | None = None
+
+    @property
+    def simulated_objective(self) -> Expression | None:
+        first = (self.within.objective,) if self.within else ()
+        return next((each for each in (*first, *self.objectives) if each.simulated), None)
 
 
 @dataclass(frozen=True)
@@ -244,3 +251,5 @@ class Spec:
     roster: Roster = field(default_factory=Roster)
     measures: Mapping[str, Expression] = field(default_factory=dict)
     demand: Demand | None = None
+    # Before any limit of the spec's own hides one.
+    library_limits: Mapping[str, Limit] = field(default_factory=dict)

@@ -28,6 +28,8 @@ class Type(StrEnum):
     SINGLE_WORKING = "single working"
     CLOSURE = "closure"
     PASSENGER = "passenger group"
+    KIND = "kind of passenger"
+    CURVE = "curve"
     CANCELLATION = "cancellation"
     CREW = "crew"
     PIECE = "piece"
@@ -148,7 +150,13 @@ FIELDS: dict[Type, dict[str, Type]] = {
         "happened": Type.TIME,
         "revised": Type.TRUTH,
     },
-    Type.TRANSFER: {**_EVENTS, "station": Type.STATION, "wait": Type.DURATION, "wait_limited": Type.TRUTH},
+    Type.TRANSFER: {
+        **_EVENTS,
+        "station": Type.STATION,
+        "wait": Type.DURATION,
+        "wait_limited": Type.TRUTH,
+        "optional": Type.TRUTH,
+    },
     Type.DELAY: {"dep": Type.EVENT, "by": Type.DURATION},
     Type.BLOCK: {**_SECTION, **_INTERVAL},
     Type.SLOWING: {**_SECTION, **_INTERVAL, "by": Type.DURATION},
@@ -160,6 +168,7 @@ FIELDS: dict[Type, dict[str, Type]] = {
         "destination": Type.STATION,
         "time": Type.TIME,
         "distance": Type.DISTANCE,
+        "kind": Type.KIND,
     },
     Type.CANCELLATION: {"cost": Type.DURATION},
     Type.PIECE: {

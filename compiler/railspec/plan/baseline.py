@@ -7,8 +7,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from railspec.graph.arrays import Floats, Ints
-from railspec.graph.model import CLOCK, TRUE, ChoiceKind
+from railspec.graph.arrays import Bools, Floats, Ints
+from railspec.graph.model import CLOCK, RULE, TRUE, ChoiceKind, Graph
+from railspec.graph.solution import Solution
 from railspec.graph.tables import some_arcs
 from railspec.lower import expressions as ex
 from railspec.lower.check.checker import examine
@@ -23,22 +24,41 @@ from railspec.railway.results import Wait
 from railspec.simulate.faults import deadlock_of
 from railspec.simulate.nothing_done import Run, run_with_nothing_done
 
+# Pairs grow with the square of the delay, so a run this far beyond its reach is slow to follow to its end.
+_FAR_BEYOND_REACH = 1800
+
 
 @dataclass(frozen=True)
 class Baseline:
     """The run may break rules. `plan` is None if keeping the planned orders deadlocks.
 
-    `grounded` has the graph that it ran on.
+    `grounded` has the graph that it ran on. A run that was given up has no plan, and breaks the `overdue` rules.
     """
 
     plan: Windows | None
     reach: Floats
     grounded: Grounded
     deadlock: tuple[Wait, ...] = ()
+    overdue: tuple[str, ...] = ()
 
 
-def nothing_done(world: World, checkpoint: Callable[[], None] = lambda: None) -> Baseline:
-    reach = reach_around(world, windows.of_any_plan(world).earliest)
+def with_transfers_kept(world: World) -> World:
+    transfers = world.tables[Type.TRANSFER]
+    if not transfers["optional"].any():
+        return world
+    kept = transfers | {"optional": np.zeros_like(transfers["optional"])}
+    return replace(world, tables=world.tables | {Type.TRANSFER: kept})
+
+
+def nothing_done(
+    world: World,
+    checkpoint: Callable[[], None] = lambda: None,
+    reach: Floats | None = None,
+    give_up: bool = False,
+) -> Baseline:
+    """With `give_up`, a long run ends as soon as it is sure to break a latest time."""
+    world = with_transfers_kept(world)
+    reach = reach_around(world, windows.of_any_plan(world).earliest) if reach is None else reach
     rules = [each for each in world.rules.requirements if not each.is_about_passengers]
     while True:
         grounded = ground(world, reach, None, rules, (), checkpoint=checkpoint, keep_platforms=True)
@@ -47,18 +67,36 @@ def nothing_done(world: World, checkpoint: Callable[[], None] = lambda: None) ->
             return Baseline(None, reach, grounded, deadlock_of(grounded.graph, run.deadlock))
         plan = grounded.plan(run.solution)
         within = (plan.earliest <= reach).all()
+        far_beyond = (plan.earliest > reach + _FAR_BEYOND_REACH).any()
+        if give_up and far_beyond and (overdue := _overdue(grounded.graph, run.solution)):
+            return Baseline(None, reach, grounded, overdue=overdue)
         reach = np.maximum(reach, reach_around(world, plan.earliest))
         if within:
             return Baseline(plan, reach, grounded)
 
 
+def _overdue(graph: Graph, solution: Solution) -> tuple[str, ...]:
+    """The rules whose latest times the run misses. The pairs still left out could only make it later."""
+    arcs = graph.arcs
+    if _occasional_orders(graph).any():
+        return ()
+    bounds = (arcs.head == CLOCK) & (arcs.guards == TRUE).all(axis=1)
+    missed = np.unique(arcs.origin[bounds & (solution.times[arcs.tail] + arcs.gap > 0), RULE])
+    return tuple(dict.fromkeys(graph.legend.citations[each].name for each in missed.tolist()))
+
+
+def _occasional_orders(graph: Graph) -> Bools:
+    """An order's own two arcs tie it to the times. A rule that always reads the order adds more."""
+    arcs = graph.arcs
+    choice = arcs.guards.max(axis=1, initial=TRUE) >> 1
+    by_order = ((arcs.guards != TRUE).sum(axis=1) == 1) & (graph.choices.kind[choice] == ChoiceKind.ORDER)
+    return np.asarray(by_order & (np.bincount(choice[by_order], minlength=len(graph.choices))[choice] == 2))
+
+
 def _run(grounded: Grounded) -> tuple[Grounded, Run]:
     """An order that matters only at times, as under `single … during`, holds no train back at other times."""
     graph, arcs = grounded.graph, grounded.graph.arcs
-    # An order's own two arcs tie it to the times. A rule that always reads the order adds more.
-    choice = arcs.guards.max(axis=1, initial=TRUE) >> 1
-    by_order = ((arcs.guards != TRUE).sum(axis=1) == 1) & (graph.choices.kind[choice] == ChoiceKind.ORDER)
-    occasional = by_order & (np.bincount(choice[by_order], minlength=len(graph.choices))[choice] == 2)
+    occasional = _occasional_orders(graph)
     if occasional.any():
         without = replace(graph, arcs=some_arcs(arcs, np.flatnonzero(~occasional)))
         loose = run_with_nothing_done(without)

@@ -31,6 +31,7 @@ from railspec.plan.situation import world_of
 from railspec.plan.solving import first_step, opening, stage_after
 from railspec.plan.stage import Stage
 from railspec.plan.timetabling import Railway
+from railspec_dsl.diagnostics import Diagnostic, InputError
 
 Format = Literal["lp", "mps", "yaml", "dot"]
 
@@ -43,6 +44,10 @@ _WORK_FOR_A_PLAN = 1_200_000
 
 def model_text(railway: Railway, scenario: Scenario, form: Format, passes: bool, budget: Budget) -> str:
     """With `passes`, a MILP keeps its optimum but may lose plans that cost more than a known one."""
+    if (objective := scenario.simulated_objective) is not None:
+        message = "this objective uses `disutility`, which only the simulator can measure, so it has no model"
+        hint = "minimize `inconvenience` or `delay` to export one, or compile --to sim"
+        raise InputError([Diagnostic(message, objective.span, hint)])
     world = world_of(railway, scenario)
     stage, reach, plan = Stage(with_allowed_changes(world)), windows.of_any_plan(world).earliest, None
     passes = passes and form in ("lp", "mps")

@@ -100,7 +100,11 @@ def load_spec(path: Path, overrides: Mapping[str, str]) -> Spec:
     ]
 
     spec = resolver.spec(
-        network, timetable, lost if trains or lost.trains else replace(lost, any_train=True), duties
+        network,
+        timetable,
+        lost if trains or lost.trains else replace(lost, any_train=True),
+        duties,
+        demand.kinds if demand else (),
     )
     if diagnostics.errors:
         raise InputError(_in_order(diagnostics.errors))

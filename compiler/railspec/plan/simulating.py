@@ -3,40 +3,51 @@
 from __future__ import annotations
 
 import time
+from collections.abc import Callable
 from dataclasses import replace
 
-from railspec.lower.check.checker import examine
+from railspec.lower.check.checker import Findings, examine
 from railspec.lower.check.violations import violations
-from railspec.lower.ground.grounding import Grounded
 from railspec.lower.spec import Scenario
 from railspec.lower.types import Type
-from railspec.lower.world import windows
-from railspec.lower.world.plans import as_timetable
 from railspec.lower.world.world import World
-from railspec.plan.baseline import nothing_done
+from railspec.plan.passengers.comparison import left_out
+from railspec.plan.simulated.runs import Runs
+from railspec.plan.simulated.study import Study
 from railspec.plan.situation import world_of
 from railspec.plan.timetabling import Railway
 from railspec.railway.results import Result
-from railspec.simulate.setup import Operation, Setup
-from railspec.simulate.simulator import simulated
+from railspec.simulate.setup import Setup
+from railspec.simulate.simulator import result_of
+from railspec.simulate.together import Day
 
 
 def setup_of(railway: Railway, scenario: Scenario) -> Setup:
-    """What a simulator config stores."""
-    return _setup(world_of(railway, scenario))
+    """What a simulator config stores. It runs once, to find how far the graph must reach."""
+    runs, study = _prepared(world_of(railway, scenario))
+    runs.run()
+    return _setup(runs, study)
 
 
-def simulate(railway: Railway, scenario: Scenario) -> Result:
-    began, world, objective = time.monotonic(), world_of(railway, scenario), scenario.objectives[0]
+def simulate(
+    railway: Railway, scenario: Scenario, notify: Callable[[str], None] = lambda _message: None
+) -> Result:
+    began = time.monotonic()
+    runs, study = _prepared(world_of(railway, scenario), notify)
+    return replace(run_result(runs, runs.run()[0], study)[0], seconds=time.monotonic() - began)
+
+
+def run_result(runs: Runs, day: Day, study: Study | None) -> tuple[Result, Findings | None]:
+    world, objective = runs.world, runs.world.scenario.objectives[0]
     result = replace(
-        simulated(_setup(world)),
+        result_of(_setup(runs, study), day, study.measuring if study else None),
         objective_text=objective.span.text,
         objective_in_seconds=objective.type is Type.DURATION,
-        diagnostics=railway.spec.diagnostics,
+        diagnostics=(*world.spec.diagnostics, *left_out(world)),
     )
-    if result.plan is None:
-        return result
-    findings = examine(world, windows.of_timetable(world, result.plan))
+    if day.solution is None:
+        return result, None
+    findings = examine(world, runs.grounded.plan(day.solution))
     return replace(
         result,
         status="infeasible" if findings.broken else "feasible",
@@ -44,19 +55,24 @@ def simulate(railway: Railway, scenario: Scenario) -> Result:
         baseline=None if findings.broken else findings.objectives[0],
         baseline_breaks=tuple(dict.fromkeys(each.requirement.rule.name for each in findings.broken)),
         violations=violations(findings),
-        seconds=time.monotonic() - began,
+    ), findings
+
+
+def _prepared(
+    world: World, notify: Callable[[str], None] = lambda _message: None
+) -> tuple[Runs, Study | None]:
+    if world.spec.demand is None:
+        return Runs(world, None), None
+    study = Study(world, notify=notify)
+    world.find_simulated = lambda: study
+    return Runs(world, study.crowd), study
+
+
+def _setup(runs: Runs, study: Study | None) -> Setup:
+    spec, scenario = runs.world.spec, runs.world.scenario
+    setup = Setup(
+        spec.network, spec.timetable, scenario.name, scenario.now, scenario.incidents, runs.operation
     )
-
-
-def _setup(world: World) -> Setup:
-    spec, scenario = world.spec, world.scenario
-    operation = operation_of(nothing_done(world).grounded)
-    return Setup(spec.network, spec.timetable, scenario.name, scenario.now, scenario.incidents, operation)
-
-
-def operation_of(grounded: Grounded) -> Operation:
-    world, calls = grounded.world, grounded.world.tables[Type.CALL]
-    timetable = as_timetable(world, windows.as_planned(world))
-    return Operation(
-        timetable, calls["identity"], grounded.graph, grounded.node[calls["arr"]], grounded.node[calls["dep"]]
+    return (
+        replace(setup, undisrupted=study.undisrupted, passengers=study.crowd.passengers) if study else setup
     )

@@ -4,10 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
 
 from railspec.graph.arrays import Ints
+from railspec.lower.passengers.measures import SimulatedMeasures
 from railspec.lower.spec import Assignment, Scenario, Spec
 from railspec.lower.types import Type
 from railspec.lower.world.build import build_world
@@ -70,14 +72,21 @@ def _before_anything_happened(
     world = build_world(railway.spec, scenario, railway.trust, told=told)
     if scenario.incidents:
         world.find_alone = lambda: _alone(world)
+    world.find_simulated = cache(lambda: _study(world))
     return world
 
 
-# A plain `check` needs neither of these runs, so the simulator is imported only for them.
+# A plain `check` needs none of these runs, so the simulator is imported only for them.
 def _alone(world: World) -> Ints:
     from railspec.plan.baseline import times_alone
 
     return times_alone(world)
+
+
+def _study(world: World) -> SimulatedMeasures:
+    from railspec.plan.simulated.study import Study
+
+    return Study(world)
 
 
 def _history(railway: Railway, scenario: Scenario) -> Ints:

@@ -10,6 +10,7 @@ from railspec.report.changes.holds import holds
 from railspec.report.changes.overtakes import overtakes
 from railspec.report.changes.platforms import platform_changes, platform_orders
 from railspec.report.changes.running import service_changes, track_changes
+from railspec.report.changes.transfers import with_transfer_orders
 from railspec.report.changes.workings import workings
 
 __all__ = ["Decision", "decisions"]
@@ -32,5 +33,5 @@ def decisions(result: Result) -> tuple[Decision, ...]:
     if result.plan is None or result.nothing_done:
         return ()
     comparison = Comparison(result, result.plan)
-    found = (decision for find in FINDERS for decision in find(comparison))
+    found = with_transfer_orders(result, [decision for find in FINDERS for decision in find(comparison)])
     return tuple(sorted(found, key=lambda decision: (decision.time, decision.text)))

@@ -9,23 +9,34 @@ from railspec.graph.arrays import Ints
 from railspec.railway.results import Result
 from railspec.railway.timetable import Timetable
 from railspec.simulate.faults import broken_rules, deadlock_of
-from railspec.simulate.nothing_done import run_with_nothing_done
+from railspec.simulate.measuring import Measuring
+from railspec.simulate.passengers.crowd import Crowd
 from railspec.simulate.setup import Operation, Setup
+from railspec.simulate.together import Day, Together
 
 ENGINE = "simulator"
 
 
 def simulated(setup: Setup) -> Result:
     """The run with nothing done. Its objective is `delay`, since a setup holds no expression."""
-    began, operation = time.monotonic(), setup.operation
-    run = run_with_nothing_done(operation.graph)
-    plan, delay, breaks = None, None, tuple[str, ...]()
-    if run.solution is not None:
+    began, crowd, measuring = time.monotonic(), None, None
+    if setup.passengers is not None and setup.undisrupted is not None:
+        crowd = Crowd(setup.passengers, setup.timetable, len(setup.network.stations))
+        measuring = Measuring.beside(crowd, Together(setup.undisrupted, crowd, disrupted=False).run())
+    result = result_of(setup, Together(setup.operation, crowd).run(), measuring)
+    return replace(result, seconds=time.monotonic() - began)
+
+
+def result_of(setup: Setup, day: Day, measuring: Measuring | None) -> Result:
+    operation, plan, delay, breaks, simulation = setup.operation, None, None, tuple[str, ...](), None
+    if day.solution is not None:
         plan, breaks = (
-            timetable_at(operation, run.solution.times),
-            broken_rules(operation.graph, run.solution),
+            timetable_at(operation, day.solution.times),
+            broken_rules(operation.graph, day.solution),
         )
         delay = _delay(operation.timetable, plan)
+        if measuring is not None and day.outcome is not None:
+            simulation = measuring.summary(plan, day.outcome, day.outcome)
     feasible = plan is not None and not breaks
     return Result(
         status="feasible" if feasible else "infeasible",
@@ -43,10 +54,11 @@ def simulated(setup: Setup) -> Result:
         plan=plan,
         engine=ENGINE,
         engine_reason="",
-        seconds=time.monotonic() - began,
+        seconds=0.0,
         baseline_breaks=breaks,
         nothing_done=True,
-        deadlock=deadlock_of(operation.graph, run.deadlock),
+        deadlock=deadlock_of(operation.graph, day.deadlock),
+        simulation=simulation,
     )
 
 

@@ -14,7 +14,7 @@ from railspec_dsl.diagnostics import Span, closest, name_key
 _DECIDED = {
     Type.EVENT: ("delay",),
     Type.CALL: ("platform",),
-    Type.PASSENGER: ("inconvenience",),
+    Type.PASSENGER: ("inconvenience", "disutility"),
     Type.STAY: ("platform",),
     Type.PLATFORM: ("planned", "usable"),
 }
@@ -31,6 +31,10 @@ def attribute(owner: ex.Expression, name: syntax.Name, span: Span, names: Names)
         return ex.DelayOf(Type.DURATION, span, owner)
     if owner.type is Type.PASSENGER and word == "inconvenience":
         return ex.InconvenienceOf(Type.DURATION, span, owner)
+    if owner.type is Type.PASSENGER and word == "disutility":
+        return ex.DisutilityOf(Type.DURATION, span, owner)
+    if isinstance(owner, ex.DisutilityOf) and word == "planned":
+        return ex.PlannedDisutilityOf(Type.DURATION, span, owner.group)
     if owner.type in (Type.CALL, Type.STAY) and word == "platform":
         call = owner if owner.type is Type.CALL else field(field(owner, "arr"), "call")
         return ex.PlatformOf(Type.PLATFORM, span, call)
@@ -62,4 +66,6 @@ def limit_value(
     if limit.subject.type is not member.type:
         message = f"`{limit.name}` is a limit on {limit.subject.type}s, and this is {member.type.described}"
         names.fail(message, member.span)
+    if limit.type is Type.CURVE:
+        names.fail(f"`{limit.name}` is a curve, which only the simulator can read", span)
     return ex.LimitValue(limit.type, span, member, limit)

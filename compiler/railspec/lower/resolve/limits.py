@@ -10,6 +10,7 @@ from railspec.lower.resolve.failure import Reported, both
 from railspec.lower.resolve.later import LATER_HINT, not_in_this_version
 from railspec.lower.resolve.lets import Words
 from railspec.lower.resolve.scopes import scopes
+from railspec.lower.resolve.simulated import curve, passenger_scopes, rate_limits
 from railspec.lower.resolve.typer import Typer
 from railspec.lower.spec import Setting
 from railspec.lower.types import ANCHORS, COLLECTIONS, Type
@@ -17,7 +18,7 @@ from railspec_dsl import syntax
 from railspec_dsl.diagnostics import closest, name_key
 from railspec_dsl.statement_kinds import keywords
 
-_VALUE_TYPES = (Type.DURATION, Type.NUMBER, Type.DISTANCE, Type.TIME)
+_VALUE_TYPES = (Type.DURATION, Type.NUMBER, Type.DISTANCE, Type.TIME, Type.CURVE)
 _SUBJECTS = ("calls", "runs", "stays", "trains", "events", "passengers", "legs", "pieces")
 
 
@@ -49,7 +50,7 @@ def declared_limit(node: syntax.Limit, typer: Typer, words: Words) -> ex.Limit:
 def settings(node: syntax.Setting, typer: Typer, words: Words, in_scenario: bool) -> list[Setting]:
     limit = _limit_named(node, typer)
     for qualifier in node.qualifiers:
-        if isinstance(qualifier, syntax.Between | syntax.ForTrains) and limit.subject.type is Type.PASSENGER:
+        if isinstance(qualifier, syntax.Between) and limit.subject.type is Type.PASSENGER:
             hint = "narrow it by origin with `at`, or by time with `during`"
             typer.names.fail(f"`{limit.name}` is about passengers, not trains", qualifier.span, hint)
         if isinstance(qualifier, syntax.Between) and limit.subject.type is not Type.RUN:
@@ -60,9 +61,17 @@ def settings(node: syntax.Setting, typer: Typer, words: Words, in_scenario: bool
     switched_on = ex.Constant(Type.TRUTH, node.span, True)
     value, narrowed = both(
         lambda: switched_on if node.value is None else _value(node.value, limit, typer, words),
-        lambda: scopes(node.qualifiers, typer, words),
+        lambda: (
+            passenger_scopes(node.qualifiers, limit, typer, words)
+            if limit.subject.type is Type.PASSENGER
+            else scopes(node.qualifiers, typer, words)
+        ),
     )
-    return [Setting(limit, value, scope, node.span, in_scenario) for scope in narrowed]
+    values = [(limit, value)]
+    for rate, is_given in rate_limits(node, limit, typer):
+        nothing = ex.Constant(rate.type, node.span, 0)
+        values.append((rate, _value(node.rate, rate, typer, words) if is_given and node.rate else nothing))
+    return [Setting(*each, scope, node.span, in_scenario) for each in values for scope in narrowed]
 
 
 def _joined(words: Sequence[syntax.Name]) -> str:
@@ -87,7 +96,9 @@ def _limit_named(node: syntax.Setting, typer: Typer) -> ex.Limit:
             typer.names.fail(f"no {what} `{name}`; did you mean `{guess}`?", span)
         typer.names.fail(f"no {what} `{name}`", span, f"the limits are {', '.join(typer.limits)}")
     if node.operator != limit.operator:
-        example = {Type.DURATION: "90s", Type.NUMBER: "2", Type.DISTANCE: "2km"}.get(limit.type)
+        example = {Type.DURATION: "90s", Type.NUMBER: "2", Type.DISTANCE: "2km"}.get(
+            limit.type, "0% -> 0, 200% -> 0.16"
+        )
         value = node.value.span.text if node.value else example
         form = f"{name} {limit.operator} {value}" if limit.operator else name
         what = {">=": "a least value", "<=": "a greatest value", "=": "a value", None: "no value"}[
@@ -97,7 +108,11 @@ def _limit_named(node: syntax.Setting, typer: Typer) -> ex.Limit:
     return limit
 
 
-def _value(node: syntax.Expression, limit: ex.Limit, typer: Typer, words: Words) -> ex.Expression:
+def _value(
+    node: syntax.Expression | syntax.Curve, limit: ex.Limit, typer: Typer, words: Words
+) -> ex.Expression:
+    if isinstance(node, syntax.Curve) or limit.type is Type.CURVE:
+        return curve(node, limit, typer, words)
     if limit.subject.type not in (Type.EVENT, Type.PASSENGER):
         words = words.with_word(
             "planned", ex.Field(Type.DURATION, node.span, limit.subject, "planned duration")

@@ -45,7 +45,14 @@ class Names:
         self.unread_words = unread_words
         self.declare(Network((), (), (), ()), Timetable(()), lost)
 
-    def declare(self, network: Network, timetable: Timetable, lost: Lost, crews: Iterable[str] = ()) -> None:
+    def declare(
+        self,
+        network: Network,
+        timetable: Timetable,
+        lost: Lost,
+        crews: Iterable[str] = (),
+        kinds: Iterable[str] = (),
+    ) -> None:
         self.network, self.timetable, self._lost = network, timetable, lost
         platforms = {name_key(name): name for each in network.stations for name in each.all_platforms}
         self._spellings = {
@@ -56,6 +63,7 @@ class Names:
             Type.TRACK: list(TRACK_NAMES),
             Type.PLATFORM: list(platforms.values()),
             Type.CREW: list(crews),
+            Type.KIND: list(kinds),
         }
         self.positions = {
             kind: {name_key(name): position for position, name in enumerate(names)}

@@ -97,7 +97,7 @@ class Operators:
         if Type.NUMBER not in (left.type, right.type):
             message = f"{left.type.described} cannot be multiplied by {right.type.described}"
             self._fail(message, span, "make one side a plain number, by dividing it by 1s or 1km")
-        if not left.known and not right.known:
+        if not (left.known or right.known or left.simulated or right.simulated):
             hint = "one side must be known before solving; for a condition, write x if … else 0s"
             self._fail("both sides of * depend on the plan", span, hint)
         factor, operand = (left, right) if left.known else (right, left)
@@ -108,7 +108,7 @@ class Operators:
         if right.type not in (Type.NUMBER, left.type):
             message = f"{left.type.described} cannot be divided by {right.type.described}"
             self._fail(message, span, "make the divisor a plain number, by dividing it by 1s or 1km")
-        if not right.known:
+        if not (right.known or left.simulated or right.simulated):
             self._fail("the divisor depends on the plan", right.span, "multiply the other side by it instead")
         if isinstance(right, ex.Constant) and right.value == 0:
             self._fail("division by zero", right.span)

@@ -15,6 +15,7 @@ from railspec.lower.resolve.names import Lost, Names
 from railspec.lower.resolve.passengers import require_demand
 from railspec.lower.resolve.rounds import crew_measures, with_crews, with_earlier_rounds
 from railspec.lower.resolve.scenarios import scenario
+from railspec.lower.resolve.simulated import refuse_simulated_rules
 from railspec.lower.resolve.typer import Typer
 from railspec.lower.spec import Requirement, Rule, RuleBook, Scenario, Spec
 from railspec.lower.types import COLLECTIONS, Type
@@ -59,12 +60,18 @@ class Resolver:
         return None
 
     def spec(
-        self, network: Network, timetable: Timetable, lost: Lost, duties: Sequence[DutyRow] = ()
+        self,
+        network: Network,
+        timetable: Timetable,
+        lost: Lost,
+        duties: Sequence[DutyRow] = (),
+        kinds: Sequence[str] = (),
     ) -> Spec:
-        self._names.declare(network, timetable, lost, crews.crew_names(duties, self._statements))
+        self._names.declare(network, timetable, lost, crews.crew_names(duties, self._statements), kinds)
         roster = crews.roster(duties, self._statements, self._typer, self._words)
         self._declare_limits(self._library, self._library_words)
         library_book, library_rules = self._book(self._library, self._library_words, {}, library=True)
+        library_limits = dict(self._limits)
         self._declare_limits(self._statements, self._words)
         book, known_rules = self._book(self._statements, self._words, library_rules)
         delay = self._library_words.library["delay"]
@@ -82,6 +89,7 @@ class Resolver:
                 )
                 scenarios[node.name.text] = with_crews(plain, node, scenarios, roster, self._typer, words)
         self._report_unused_overrides()
+        refuse_simulated_rules(self._asked, self._diagnostics)
         if not self._names.is_excused("demand"):
             require_demand(self._statements, self._asked, scenarios.values(), self._diagnostics)
         return Spec(
@@ -89,6 +97,7 @@ class Resolver:
             timetable=timetable,
             rules=library_book + book,
             limits=self._limits,
+            library_limits=library_limits,
             trust_timetable=any(isinstance(each, syntax.TrustTimetable) for each in self._statements),
             scenarios=scenarios,
             undisrupted=undisrupted,

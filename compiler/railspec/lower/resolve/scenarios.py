@@ -32,7 +32,10 @@ def scenario(
     )
     result = replace(
         default,
-        allowances=tuple(each for own in allowed for each in own),
+        allowances=tuple(each for own in allowed for each in own if each.kind != "transfer changes"),
+        optional_transfers=tuple(
+            each.scope for own in allowed for each in own if each.kind == "transfer changes"
+        ),
         name=node.name.text,
         now=min((incident.start for incident in disruptions.incidents), default=None),
         rules=rules,

@@ -12,6 +12,7 @@ from railspec.lower.spec import Assignment, Cancel, Scenario, Spec
 from railspec.lower.types import FIELDS, STATED, Type
 from railspec.lower.world.members import member_tables
 from railspec.lower.world.platforms import Platforms
+from railspec.lower.world.scoping import in_scope
 from railspec.lower.world.ties import combined
 from railspec.lower.world.transfers import planned_transfers
 from railspec.lower.world.windows import planned_platforms, usable_platforms
@@ -99,7 +100,7 @@ def _world(spec: Spec, scenario: Scenario, timetable: Timetable, identity: Ints)
 
 def _passenger_table(spec: Spec) -> dict[str, Ints]:
     """`served` and `distance` are added when first asked for."""
-    names = ("count", "origin", "destination", "time")
+    names = ("count", "origin", "destination", "time", "kind")
     table = {name: getattr(spec.demand, name, np.zeros(0, np.int64)) for name in names}
     return table | {"identity": np.arange(len(table["time"]), dtype=np.int64)}
 
@@ -143,11 +144,14 @@ def _add_statements(world: World, uncut: World) -> None:
                 "dep": calls["dep"][leaving],
                 "station": transfer.station,
             }
-            row |= {"wait": transfer.wait or 0, "wait_limited": transfer.wait is not None}
+            row |= {"wait": transfer.wait or 0, "wait_limited": transfer.wait is not None, "optional": False}
             identity = int(combined(np.array(pair[:1]), np.array(pair[1:]))[0])
             rows[Type.TRANSFER].append({**row, "statement": world.cite(transfer.span), "identity": identity})
     for kind, own in rows.items():
         world.tables[kind] = _columns(own, [*FIELDS[kind], "statement", "identity"])
+    transfers = world.tables[Type.TRANSFER]
+    for scope in scenario.optional_transfers:
+        transfers["optional"] |= in_scope(world, scope, Type.TRANSFER, transfers["dep"])
 
 
 def _columns(rows: Sequence[Mapping[str, int]], names: Sequence[str]) -> dict[str, Ints]:

@@ -143,6 +143,11 @@ class Evaluator:
                 )
             case ex.Derived():
                 return self._of(node.value, frame)
+            case ex.DisutilityOf():
+                values = self.world.simulated.in_plan(self.world, self.windows)
+                return _certain(_looked_up(values, self._thing(node.group, frame)))
+            case ex.PlannedDisutilityOf():
+                return _certain(_looked_up(self.world.simulated.planned(), self._thing(node.group, frame)))
             case ex.Now():
                 return _certain(np.asarray(float(self.world.now)))
             case ex.Field():
@@ -270,7 +275,7 @@ class Evaluator:
         return Bounds(possibly & ((either & (either - 1) == 0) | (left == right)), possibly)
 
     def _fold(self, node: ex.Fold, frame: Frame) -> Bounds:
-        if not node.variables and len(frame) > 1 and not self.one_unit and node.known:
+        if not node.variables and len(frame) > 1 and not self.one_unit and (node.known or node.simulated):
             return _each_end(lambda end: end[0], self._fold(node, Frame.of(1)))
         function = node.function
         irrelevant = {"all": node.body, "any": negation(node.body), "count": negation(node.body)}.get(

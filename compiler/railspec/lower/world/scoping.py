@@ -28,6 +28,8 @@ def in_scope(world: World, scope: Scope, kind: Type, subjects: Ints, event: str 
         # A group is its own subject.
         events = {"station": world.tables[kind]["origin"], "planned": world.tables[kind]["time"]}
     inside = np.ones(len(subjects), np.bool_)
+    if scope.kinds is not None:
+        inside &= np.isin(world.tables[kind]["kind"][subjects], list(scope.kinds))
     if scope.stations is not None:
         inside &= np.isin(events["station"][subjects], list(scope.stations))
     if scope.sections is not None:
@@ -76,7 +78,13 @@ def limit_table(world: World, limit: Limit, value_of: Callable[[Expression], Flo
 
 def _kinds(scope: Scope) -> int:
     """The kinds of qualifier as bits. Naming a train counts as naming its service and one kind more."""
-    qualifiers = (scope.stations, scope.sections, scope.during, scope.services or scope.trains, scope.trains)
+    qualifiers = (
+        scope.stations,
+        scope.sections,
+        scope.during,
+        scope.services or scope.trains or scope.kinds,
+        scope.trains,
+    )
     return sum(1 << bit for bit, qualifier in enumerate(qualifiers) if qualifier is not None)
 
 

@@ -21,6 +21,7 @@ from railspec_dsl.diagnostics import Span
 
 if TYPE_CHECKING:
     from railspec.lower.crews.tables import Staff
+    from railspec.lower.passengers.measures import SimulatedMeasures
     from railspec.lower.passengers.travel import Travel
 
 
@@ -79,6 +80,13 @@ class World:
     plain: World | None = None
     unchanged: World | None = None
     make_uncut: Callable[[], World] | None = None
+    find_simulated: Callable[[], SimulatedMeasures] | None = None
+
+    @property
+    def simulated(self) -> SimulatedMeasures:
+        find = (self.plain or self.unchanged or self).find_simulated
+        assert find is not None, "only a scenario's objective can ask for the simulator"
+        return find()
 
     @cached_property
     def travel(self) -> Travel:

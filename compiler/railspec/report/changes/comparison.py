@@ -14,7 +14,17 @@ from railspec.railway.timetable import Call, Timetable, Train
 from railspec.report.delays import as_planned, differ
 
 Kind = Literal[
-    "overtake", "follow", "order", "cross", "platform", "hold", "cancel", "turn", "service", "track"
+    "overtake",
+    "follow",
+    "order",
+    "cross",
+    "platform",
+    "hold",
+    "cancel",
+    "turn",
+    "service",
+    "track",
+    "transfer",
 ]
 
 

@@ -1,0 +1,65 @@
+"""A scenario's passengers, and the undisrupted day that they are compared with."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from railspec.graph.arrays import Floats
+from railspec.lower.types import Type
+from railspec.lower.world.build import build_world
+from railspec.lower.world.windows import Windows
+from railspec.lower.world.world import World
+from railspec.plan.simulated.parameters import passengers_of
+from railspec.plan.simulated.runs import Runs
+from railspec.simulate.measuring import Measuring
+from railspec.simulate.passengers.crowd import Crowd
+from railspec.simulate.passengers.running import Running, running_of
+
+
+class Study:
+    """It gives a world its simulated measures. They depend on nothing but the plan, so `check` finds the same."""
+
+    def __init__(
+        self,
+        world: World,
+        checkpoint: Callable[[], None] = lambda: None,
+        notify: Callable[[str], None] = lambda _message: None,
+    ) -> None:
+        spec = world.spec
+        passengers = passengers_of(world, checkpoint)
+        self.crowd = Crowd(passengers, spec.timetable, len(spec.network.stations), checkpoint, notify)
+        runs = Runs(_undisrupted(world), self.crowd, checkpoint, disrupted=False)
+        self.measuring = Measuring.beside(self.crowd, runs.run()[0])
+        self.undisrupted = runs.operation
+        self._planned = self.measuring.disutility(self.measuring.planned)
+        self._last: tuple[Windows, Floats] | None = None
+        self._shape: tuple[object, Running] | None = None
+
+    def planned(self) -> Floats:
+        return self._planned
+
+    def in_plan(self, world: World, plan: Windows) -> Floats:
+        if self._last is None or self._last[0] is not plan:
+            calls, times = world.tables[Type.CALL], plan.earliest.astype(np.int64)
+            if self._shape is None or self._shape[0] is not world.timetable:
+                self._shape = (
+                    world.timetable,
+                    running_of(world.timetable, calls["identity"], self.crowd.calls),
+                )
+            outcome = self.crowd.following(self._shape[1].at(times[calls["arr"]], times[calls["dep"]]))
+            self._last = plan, self.measuring.disutility(outcome)
+        return self._last[1]
+
+
+def _undisrupted(world: World) -> World:
+    """Both days have the same past, as far as no incident has touched it."""
+    scenario = world.scenario
+    plain = build_world(
+        world.spec, replace(world.spec.undisrupted, crew_changes=scenario.crew_changes), world.trust
+    )
+    until = min([world.now, *(each.start for each in scenario.incidents)])
+    plain.begin_at(until, plain.tables[Type.EVENT]["planned"])
+    return plain

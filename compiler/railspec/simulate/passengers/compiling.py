@@ -1,0 +1,83 @@
+"""The passenger kernel, as Python or as machine code."""
+
+from __future__ import annotations
+
+import sys
+import time
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from railspec import jit
+from railspec.graph.arrays import Ints
+from railspec.simulate.passengers.kernel import events, routes
+from railspec.simulate.passengers.kernel.layout import FUNCTIONS, Fixed, Known, State, Trains
+
+# The arrays that have more than one index.
+_DIMENSIONS = {
+    Fixed: {"curve_load": 2, "curve_extra": 2, "usual": 2},
+    Known: dict.fromkeys(("arrival", "departure", "stops", "onward"), 2)
+    | {"board": 3, "key": 3, "board_from": 3, "ride": 3, "best": 4},
+    Trains: {},
+    State: {"overdue": 3, "ahead": 3},
+}
+_TYPES = {"Ints": np.int64, "Floats": np.float64, "Bools": np.bool_}
+
+
+class Kernel(NamedTuple):
+    tabulate: Callable[[Fixed, Known, int, Ints, Ints], None]
+    run: Callable[[Fixed, Known, Trains, State], None]
+
+
+INTERPRETED = Kernel(routes.tabulate, events.run)
+
+
+def is_loaded() -> bool:
+    return _dispatchers.cache_info().currsize > 0
+
+
+def compiled(checkpoint: Callable[[], None], notify: Callable[[str], None]) -> Kernel:
+    """Waits if it is still to be compiled. `checkpoint` may raise to give up, and the compiling goes on."""
+    folder = _folder()
+    if not jit.is_compiled(folder):
+        notify("compiling the passenger simulator, once for this machine")
+        jit.start_compiling(__name__, folder)
+        while not (jit.is_compiled(folder) or jit.has_failed(folder)):
+            checkpoint()
+            jit.start_compiling(__name__, folder)
+            time.sleep(0.05)
+    with jit.lock:
+        return _dispatchers(folder)
+
+
+@cache
+def _folder() -> Path:
+    here = Path(__file__)
+    return jit.cache_folder("passengers", (*sorted((here.parent / "kernel").glob("*.py")), here))
+
+
+def _example(kind: Any) -> Any:
+    return kind(
+        *(
+            np.zeros((1,) * _DIMENSIONS[kind].get(name, 1), _TYPES[written.__forward_arg__])
+            for name, written in kind.__annotations__.items()
+        )
+    )
+
+
+@cache
+def _dispatchers(folder: Path) -> Kernel:
+    fixed, known, trains, state = map(_example, (Fixed, Known, Trains, State))
+    numbers = np.zeros(1, np.int64)
+    entries: dict[Callable[..., Any], tuple[object, ...]] = {
+        routes.tabulate: (fixed, known, 0, numbers, numbers),
+        events.run: (fixed, known, trains, state),
+    }
+    return Kernel(*jit.dispatchers(folder, FUNCTIONS, entries))
+
+
+if __name__ == "__main__":
+    jit.compile_into(Path(sys.argv[1]), _dispatchers)

@@ -1,0 +1,148 @@
+"""A day's passengers, ready to be sent through one plan after another."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from railspec.graph.arrays import Bools, Floats, Ints
+from railspec.railway.timetable import Timetable
+from railspec.simulate.passengers import compiling
+from railspec.simulate.passengers.arrays import (
+    blank_announcements,
+    first_state,
+    fixed_arrays,
+    post,
+    train_arrays,
+)
+from railspec.simulate.passengers.kernel.layout import Known, Trains
+from railspec.simulate.passengers.kernel.routes import crowding
+from railspec.simulate.passengers.running import Running, call_count, running_of
+from railspec.simulate.setup import Passengers
+
+# People expect the mean of the loads on this many undisrupted days, on each of which they knew the days before.
+_DAYS_OF_EXPERIENCE = 3
+
+# Python takes about this many steps in the time that loading the compiled kernel takes.
+_STEPS_AS_PYTHON = 100_000
+_NONE = np.zeros(0, np.int64)
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    """For each group, how many `arrived` and their `total` cost. The rest is by call of the whole timetable.
+
+    `dwell` is the time that boarding and alighting need. `running` has the times at which things happened.
+    """
+
+    running: Running
+    arrived: Floats
+    total: Floats
+    load: Floats
+    left_behind: Floats
+    dwell: Ints
+
+
+class Crowd:
+    """`checkpoint` may raise to give up. `notify` says why something takes longer than usual."""
+
+    def __init__(
+        self,
+        passengers: Passengers,
+        timetable: Timetable,
+        stations: int,
+        checkpoint: Callable[[], None] = lambda: None,
+        notify: Callable[[str], None] = lambda _message: None,
+    ) -> None:
+        self.passengers, self.checkpoint, self._notify = passengers, checkpoint, notify
+        self.calls = call_count(timetable)
+        self.timetabled = running_of(timetable, np.arange(self.calls, dtype=np.int64), self.calls)
+        self._fixed, self._hop, self._order = fixed_arrays(passengers, timetable, self.timetabled, stations)
+        self._steps = 0
+        self._learn_usual_loads()
+        is_told = passengers.announced_at is not None and np.isfinite(passengers.informed_after).any()
+        times = [*(each.time for each in passengers.notices), passengers.announced_at or 0] if is_told else []
+        self._known = blank_announcements(self._fixed, [-math.inf, *times])
+        self._notices = [running_of(each.timetable, each.call, self.calls) for each in passengers.notices]
+        self._posted: list[Running | None] = [None] * (1 + len(times))
+        self._post(self._known, 0, self.timetabled)
+        self.served = self._served()
+        self._last: Outcome | None = None
+
+    def following(self, plan: Running, *, disrupted: bool = True) -> Outcome:
+        """The trains keep exactly to the plan, whether or not it leaves time to board."""
+        if not disrupted or self._last is None or not self._last.running.is_like(plan):
+            held = train_arrays(plan, np.ones(len(plan.times), np.bool_), _NONE, _NONE, _NONE)
+            outcome = self._run(self._announcing(plan, disrupted), plan, held)
+            self._last = outcome if disrupted else None
+            return outcome
+        return self._last
+
+    def delaying(
+        self,
+        announced: Running,
+        start: Running,
+        fixed: Bools,
+        arcs: tuple[Ints, Ints, Ints],
+        *,
+        disrupted: bool,
+    ) -> Outcome:
+        """Boarding delays the events that are not `fixed`, and through the arcs others."""
+        return self._run(self._announcing(announced, disrupted), start, train_arrays(start, fixed, *arcs))
+
+    def _announcing(self, plan: Running, disrupted: bool) -> Known:
+        notices = self._notices if disrupted else [self.timetabled] * len(self._notices)
+        for told, running in zip(range(1, len(self._posted)), [*notices, plan], strict=False):
+            posted = self._posted[told]
+            if posted is None or not posted.is_like(running):
+                self._posted[told] = None
+                self._post(self._known, told, running)
+                self._posted[told] = running
+        return self._known
+
+    def _post(self, known: Known, told: int, running: Running) -> None:
+        kernel = self._kernel(self.calls * len(self._fixed.destination))
+        latest_first = post(self._fixed, self._hop, known, told, running)
+        kernel.tabulate(self._fixed, known, told, latest_first, np.zeros(len(self._fixed.hop_end), np.int64))
+
+    def _run(self, known: Known, running: Running, trains: Trains) -> Outcome:
+        state = first_state(self._fixed, known)
+        self._kernel(20 * (self.calls + len(self._order))).run(self._fixed, known, trains, state)
+        arrived, total = np.empty((2, len(self._order)))
+        arrived[self._order], total[self._order] = state.arrived, state.total
+        happened = Running(running.call, trains.times, running.stops, running.onward)
+        return Outcome(happened, arrived, total, state.load, state.left_behind, state.dwell)
+
+    def _kernel(self, steps: int) -> compiling.Kernel:
+        self.checkpoint()
+        self._steps += steps
+        if self._steps <= _STEPS_AS_PYTHON and not compiling.is_loaded():
+            return compiling.INTERPRETED
+        return compiling.compiled(self.checkpoint, self._notify)
+
+    def _learn_usual_loads(self) -> None:
+        fixed, loads = self._fixed, np.zeros(self.calls)
+        if not np.isfinite(fixed.capacity).any():
+            return
+        known = blank_announcements(fixed, [-math.inf])
+        for day in range(1, _DAYS_OF_EXPERIENCE + 1):
+            self._post(known, 0, self.timetabled)
+            trains = train_arrays(self.timetabled, np.ones(2 * self.calls, np.bool_), _NONE, _NONE, _NONE)
+            loads += self._run(known, self.timetabled, trains).load
+            shares = (loads / day / fixed.capacity).tolist()
+            for curve in range(len(fixed.usual)):
+                fixed.usual[curve] = [crowding(fixed, curve, share) for share in shares]
+
+    def _served(self) -> Bools:
+        """The groups that have a route in the timetable."""
+        fixed, running = self._fixed, self.timetabled
+        calls = running.leaving[running.stops[running.leaving]]
+        useful = np.where(np.isfinite(self._known.ride[0, calls]), running.times[2 * calls + 1, None], -1)
+        last_train = np.full((len(fixed.groups_from) - 1, len(fixed.destination)), -1, np.int64)
+        np.maximum.at(last_train, fixed.station[calls], useful)
+        served = np.empty(len(self._order), np.bool_)
+        served[self._order] = fixed.time <= last_train[self.passengers.demand.origin[self._order], fixed.tree]
+        return served

@@ -1,0 +1,194 @@
+"""Who gets off and who gets on."""
+
+from __future__ import annotations
+
+import math
+
+from railspec.simulate.passengers.kernel.layout import (
+    CHANGING,
+    STARTING,
+    TIE,
+    Fixed,
+    Known,
+    State,
+    Trains,
+    called,
+    inlined,
+)
+from railspec.simulate.passengers.kernel.routes import (
+    cost_of_waiting,
+    crowding,
+    expected,
+    look_at_boards,
+    told_at,
+)
+
+# Less room than this is none: fractions of passengers do not add up exactly.
+_NO_ROOM = 1e-9
+
+
+@called
+def arrive(fixed: Fixed, known: Known, trains: Trains, state: State, call: int, now: int) -> None:
+    """Everybody aboard pays for the run, and at a stop thinks again."""
+    station, onward, stops = fixed.station[call], trains.onward[call], trains.stops[call]
+    for curve in range(len(state.felt)):
+        state.felt[curve] = 1 + crowding(fixed, curve, state.load[call - 1] / fixed.capacity[call - 1])
+    if stops:
+        _let_in(fixed, state, station, now)
+        look_at_boards(fixed, known, state, station, now)
+        if onward >= 0:
+            state.next_standing[onward], state.standing[station] = state.standing[station], onward
+    following = state.aboard[call - 1]
+    while following >= 0:
+        party, following = following, state.behind[following]
+        group, size = state.group[party], state.size[party]
+        tree = fixed.tree[group]
+        state.cost[party] += (now - state.since[party]) * state.felt[fixed.curve[tree]]
+        state.since[party] = now
+        if stops and fixed.destination[tree] == station:
+            state.arrived[group] += size
+            state.total[group] += size * state.cost[party]
+        elif stops and _gets_off(fixed, known, state, party, call, onward, now):
+            state.cost[party] += fixed.penalty[tree]
+            _queue(state, station, party)
+        else:
+            _seat(state, onward, party)
+            continue
+        if onward >= 0:
+            state.exchange[onward] += size
+
+
+@inlined
+def _gets_off(fixed: Fixed, known: Known, state: State, party: int, call: int, onward: int, now: int) -> bool:
+    group = state.group[party]
+    tree, told = fixed.tree[group], told_at(fixed, known, group, now)
+    penalty, staying = fixed.penalty[tree], math.inf
+    if onward >= 0:
+        # Getting off only to get on again is no change, even where waiting weighs less than sitting.
+        stand = max(known.departure[told, onward] - now, 0)
+        staying = known.ride[told, onward, tree] + min(stand, penalty + fixed.wait_weight[tree] * stand)
+    changing = penalty + cost_of_waiting(
+        fixed, known, state, told, tree, CHANGING, onward if onward >= 0 else call, now, now
+    )
+    # Those whom a train sets down with no change open to them start afresh.
+    state.mode[party] = CHANGING if changing < math.inf else STARTING
+    return bool(changing < staying - TIE or (onward != call and staying == math.inf))
+
+
+@called
+def board(fixed: Fixed, known: Known, state: State, call: int, now: int) -> None:
+    """First come, first served. It is called again if the train is still there later."""
+    station = fixed.station[call]
+    _let_in(fixed, state, station, now)
+    look_at_boards(fixed, known, state, station, now)
+    _leave_standing_trains(fixed, known, state, call, now)
+    following, state.left_behind[call] = state.first[station], 0.0
+    state.first[station] = state.last[station] = -1
+    while following >= 0:
+        party, following = following, state.behind[following]
+        if not _wants(fixed, known, state, party, call, now):
+            _queue(state, station, party)
+            continue
+        room = fixed.room[call] - state.load[call]
+        if room < state.size[party] - _NO_ROOM:
+            _queue(state, station, party)
+            if room < _NO_ROOM or state.parties[0] == len(state.size):
+                state.left_behind[call] += state.size[party]
+                continue
+            state.left_behind[call] += state.size[party] - room
+            party = _split(state, party, room)
+        state.exchange[call] += state.size[party]
+        _seat(state, call, party)
+
+
+@inlined
+def _wants(fixed: Fixed, known: Known, state: State, party: int, call: int, now: int) -> bool:
+    group, mode, since = state.group[party], state.mode[party], state.since[party]
+    tree, told = fixed.tree[group], told_at(fixed, known, group, now)
+    riding = known.ride[told, call, tree]
+    if riding == math.inf or (mode == CHANGING and now - fixed.walk[call] < since):
+        return False
+    # People see how full this train is, and know only how full the others usually are.
+    curve, run = fixed.curve[tree], known.arrival[told, call + 1] - known.departure[told, call]
+    seen = crowding(fixed, curve, state.load[call] / fixed.capacity[call])
+    riding += run * max(0.0, seen - fixed.usual[curve, call])
+    return bool(riding <= cost_of_waiting(fixed, known, state, told, tree, mode, call, since, now) + TIE)
+
+
+@called
+def _leave_standing_trains(fixed: Fixed, known: Known, state: State, call: int, now: int) -> None:
+    """Those in a train that is held may come over to this one, if they knew enough in time to walk."""
+    station, decided = fixed.station[call], now - fixed.walk[call]
+    following_train, state.standing[station] = state.standing[station], -1
+    while following_train >= 0:
+        other, following_train = following_train, state.next_standing[following_train]
+        if state.left[other]:
+            continue
+        state.next_standing[other], state.standing[station] = state.standing[station], other
+        if other == call or decided == -math.inf:
+            continue
+        following, state.aboard[other], state.load[other] = state.aboard[other], -1, 0.0
+        while following >= 0:
+            party, following = following, state.behind[following]
+            group = state.group[party]
+            tree, told = fixed.tree[group], told_at(fixed, known, group, decided)
+            moving = (
+                fixed.penalty[tree]
+                + fixed.wait_weight[tree] * fixed.walk[call]
+                + known.ride[told, call, tree]
+            )
+            staying = expected(known, told, other, int(decided)) - decided + known.ride[told, other, tree]
+            if state.on_platform[party] or state.since[party] > decided or moving >= staying - TIE:
+                _seat(state, other, party)
+                continue
+            state.cost[party] += decided - state.since[party] + fixed.penalty[tree]
+            state.since[party], state.mode[party] = decided, CHANGING
+            state.exchange[other] += state.size[party]
+            _queue(state, station, party)
+
+
+@called
+def depart(fixed: Fixed, state: State, call: int, now: int) -> None:
+    """Those who boarded here have been waiting until now, and the others sitting."""
+    state.left[call], party = True, state.aboard[call]
+    while party >= 0:
+        weight = fixed.wait_weight[fixed.tree[state.group[party]]] if state.on_platform[party] else 1.0
+        state.cost[party] += weight * (now - state.since[party])
+        state.since[party], state.on_platform[party] = now, False
+        party = state.behind[party]
+
+
+@inlined
+def _let_in(fixed: Fixed, state: State, station: int, now: int) -> None:
+    while state.coming[station] < fixed.groups_from[station + 1] and fixed.time[state.coming[station]] <= now:
+        _queue(state, station, state.coming[station])
+        state.coming[station] += 1
+
+
+@inlined
+def _queue(state: State, station: int, party: int) -> None:
+    if state.last[station] < 0:
+        state.first[station] = party
+    else:
+        state.behind[state.last[station]] = party
+    state.last[station], state.behind[party], state.on_platform[party] = party, -1, True
+
+
+@inlined
+def _seat(state: State, call: int, party: int) -> None:
+    state.behind[party], state.aboard[call] = state.aboard[call], party
+    state.load[call] += state.size[party]
+
+
+@inlined
+def _split(state: State, party: int, size: float) -> int:
+    part: int = state.parties[0]
+    state.parties[0] += 1
+    state.group[part], state.cost[part], state.since[part] = (
+        state.group[party],
+        state.cost[party],
+        state.since[party],
+    )
+    state.size[part], state.on_platform[part] = size, True
+    state.size[party] -= size
+    return part

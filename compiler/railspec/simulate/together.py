@@ -1,0 +1,144 @@
+"""Trains and passengers run together: boarding lengthens a stop, and the graph passes the delay on."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from railspec.graph.arrays import Bools, Ints
+from railspec.graph.model import TRUE, Arcs, ChoiceKind, Graph
+from railspec.graph.paths import least_times
+from railspec.graph.solution import Solution
+from railspec.graph.tables import joined_arcs
+from railspec.simulate.nothing_done import run_with_nothing_done
+from railspec.simulate.passengers.crowd import Crowd, Outcome
+from railspec.simulate.passengers.running import Running, running_of
+from railspec.simulate.setup import Operation
+
+# Announcing longer stops changes who boards, which may lengthen others. Nearly always two rounds settle that.
+_MOST_ANNOUNCEMENTS = 12
+_MOST_SETTLINGS = 4
+
+
+@dataclass(frozen=True, eq=False)
+class Day:
+    """`forecast` has the times with nobody boarding. With a `deadlock`, a cycle of arcs, there is nothing else."""
+
+    solution: Solution | None
+    forecast: Solution | None = None
+    outcome: Outcome | None = None
+    deadlock: Ints = field(default_factory=lambda: np.zeros(0, np.int64))
+
+
+class Together:
+    def __init__(self, operation: Operation, crowd: Crowd | None, *, disrupted: bool = True) -> None:
+        self.operation, self._crowd, self._disrupted = operation, crowd, disrupted
+        if crowd is None:
+            return
+        self._running = running = running_of(operation.timetable, operation.call, crowd.calls)
+        # The graph's event for each of the kernel's, and back. A pass is one event there and two here.
+        self._node = np.zeros(2 * crowd.calls, np.int64)
+        self._node[2 * operation.call], self._node[2 * operation.call + 1] = operation.arr, operation.dep
+        events, departures, arrivals = (
+            operation.graph.events,
+            2 * running.leaving + 1,
+            2 * running.leaving + 2,
+        )
+        self._as_head, self._as_tail = np.full((2, len(events)), -1, np.int64)
+        for numbers, kinds in (
+            (self._as_head, (departures, arrivals)),
+            (self._as_tail, (arrivals, departures)),
+        ):
+            for kind in kinds:
+                numbers[self._node[kind]] = kind
+        self._fixed: Bools = (events.earliest == events.latest)[self._node]
+        # The stops that boarding can lengthen: where the unit arrives, and where it leaves.
+        arriving = running.leaving[running.onward[running.leaving + 1] >= 0] + 1
+        arriving = arriving[running.stops[arriving] & ~self._fixed[2 * running.onward[arriving] + 1]]
+        self._stop_begins, self._stop_ends = 2 * arriving, 2 * running.onward[arriving] + 1
+
+    def run(self, graph: Graph | None = None) -> Day:
+        """On the operation's graph, or on one with the same events and fewer constraints."""
+        graph = graph or self.operation.graph
+        alone = run_with_nothing_done(graph)
+        if alone.solution is None or self._crowd is None:
+            return Day(alone.solution, alone.solution, None, alone.deadlock)
+        solution, floor = alone.solution, graph.events.earliest
+        outcome = self._crowd.following(self._at(solution.times), disrupted=self._disrupted)
+        for _ in range(_MOST_ANNOUNCEMENTS):
+            if (self._spare(outcome) >= 0).all():
+                break
+            solution, possible = self._lengthened(self._crowd, graph, solution, floor)
+            outcome = self._crowd.following(self._at(solution.times), disrupted=self._disrupted)
+            if not possible:
+                break
+            # From now on times only rise, so that the rounds end.
+            floor = np.where(self._as_head >= 0, solution.times, floor)
+        return Day(solution, alone.solution, outcome)
+
+    def _lengthened(
+        self, crowd: Crowd, graph: Graph, solution: Solution, floor: Ints
+    ) -> tuple[Solution, bool]:
+        """The run in which passengers are told the solution's times, and whether the rules leave time for them.
+
+        A longer stop may overrun an alternative, as when a train is now too late to leave before a block. The
+        alternatives are then settled anew, and the passengers run again on those.
+        """
+        announced, start, real = self._at(solution.times), solution.times, self._as_head >= 0
+        graph = replace(graph, events=replace(graph.events, earliest=floor))
+        pushing = self._pushing(graph.arcs, solution)
+        for _ in range(_MOST_SETTLINGS):
+            arcs = graph.arcs
+            between = pushing[real[arcs.tail[pushing]]]
+            links = self._as_tail[arcs.tail[between]], self._as_head[arcs.head[between]], arcs.gap[between]
+            outcome = crowd.delaying(
+                announced, self._at(start), self._fixed, links, disrupted=self._disrupted
+            )
+            times = np.where(real, outcome.running.times[self._as_tail], start)
+            if Solution(times, solution.choices).satisfies(graph) and not self._has_options(
+                arcs, pushing, times
+            ):
+                return Solution(times, solution.choices), True
+            settled = run_with_nothing_done(replace(graph, arcs=joined_arcs([arcs, self._stops(outcome)])))
+            if settled.solution is None:
+                return Solution(times, solution.choices), False
+            solution, before = settled.solution, pushing
+            pushing = self._pushing(arcs, solution)
+            if np.array_equal(solution.times[real], times[real]) or np.array_equal(pushing, before):
+                break
+            start = least_times(
+                arcs.tail[pushing], arcs.head[pushing], arcs.gap[pushing], floor, graph.events.planned
+            )
+        return solution, True
+
+    def _pushing(self, arcs: Arcs, solution: Solution) -> Ints:
+        """The arcs that the solution keeps, and that can move a train."""
+        kept = solution.times[arcs.head] - solution.times[arcs.tail] >= arcs.gap
+        head = self._as_head[arcs.head]
+        return np.flatnonzero(
+            kept & solution.holds(arcs.guards).all(axis=1) & (head >= 0) & ~self._fixed[head]
+        )
+
+    def _has_options(self, arcs: Arcs, pushing: Ints, times: Ints) -> bool:
+        """Whether an event waits under an alternative, so that another might now be better."""
+        graph = self.operation.graph
+        tight = times[arcs.head[pushing]] - times[arcs.tail[pushing]] == arcs.gap[pushing]
+        late = times[arcs.head[pushing]] > graph.events.earliest[arcs.head[pushing]]
+        return bool(
+            (graph.choices.kind[arcs.guards[pushing[tight & late]] >> 1] == ChoiceKind.ALTERNATIVE).any()
+        )
+
+    def _stops(self, outcome: Outcome) -> Arcs:
+        """An arc for each stop that lasts just as long as its passengers need."""
+        tight = self._spare(outcome) == 0
+        begins, ends, count = self._stop_begins[tight], self._stop_ends[tight], int(tight.sum())
+        guards, origin = np.full((count, 1), TRUE, np.int64), np.full((count, 4), -1, np.int32)
+        return Arcs(self._node[begins], self._node[ends], outcome.dwell[ends >> 1], guards, origin)
+
+    def _spare(self, outcome: Outcome) -> Ints:
+        times = outcome.running.times
+        return times[self._stop_ends] - times[self._stop_begins] - outcome.dwell[self._stop_ends >> 1]
+
+    def _at(self, times: Ints) -> Running:
+        return self._running.at(times[self.operation.arr], times[self.operation.dep])
