@@ -9,7 +9,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from railspec.backends.duties.generation import Generator, Solved
+from railspec.backends.duties.generation import Effort, Generator, Solved
 from railspec.backends.duties.heuristics import dive
 from railspec.backends.duties.incumbent import slack
 from railspec.backends.duties.master import Relaxed
@@ -30,11 +30,13 @@ def branch(generator: Generator, root: Solved) -> None:
     while waiting and not best.rules_out(waiting[0][0]):
         best.raise_bound(min(stuck, waiting[0][0]))
         bound, _, scope = heapq.heappop(waiting)
-        solved = root if scope is generator.root else generator.solve(scope)
+        solved = (
+            root if scope is root.scope and root.relaxed.exact else generator.solve(scope, Effort(exact=True))
+        )
         bound, visited = max(bound, best.rounded_up(solved.bound)), visited + 1
         halves = _halves(generator.pool, scope, solved.relaxed)
         if not best.rules_out(bound) and (not halves or visited % _NODES_BETWEEN_DIVES == 0):
-            dive(generator, scope, solved.relaxed, rounds=5, steps=20)
+            dive(generator, solved, rounds=5, steps=20)
         if not best.rules_out(bound) and (not halves or scope is generator.root):
             bound = max(bound, _by_listing(generator, solved, _FEW_DUTIES if halves else _MANY_DUTIES))
         if best.rules_out(bound):

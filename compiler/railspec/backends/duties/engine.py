@@ -9,9 +9,10 @@ from contextlib import suppress
 import numpy as np
 
 from railspec.backends.duties.branching import branch
-from railspec.backends.duties.generation import Generator, Solved
+from railspec.backends.duties.generation import Effort, Generator, Solved
 from railspec.backends.duties.heuristics import completed, dive, fill_greedily, packed
 from railspec.backends.duties.incumbent import Incumbent, Refuse, slack
+from railspec.backends.duties.neighbourhoods import improve
 from railspec.backends.duties.pool import Pool
 from railspec.backends.duties.pricing import Pricer
 from railspec.backends.duties.problem import Duty, DutyOutcome, DutyProblem
@@ -21,6 +22,7 @@ from railspec.backends.engine import Budget, OutOfTime, Progress
 from railspec.graph.arrays import Bools
 
 _QUICK_ROUNDS = 100
+_PATIENCE, _QUICK_PATIENCE = 60, 5
 _MILP_COLUMNS, _MILP_NODES, _MILP_TRIES = 3_000, 50, 20
 
 
@@ -45,7 +47,7 @@ def plan_duties(
         pool.add_given(start)
         generator = Generator(problem, pool, best, budget)
         _first_rosters(problem, generator, start)
-        root = _search(generator, effort)
+        root = _search(problem, generator, effort)
         _settle_ties(generator, root)
     return best.outcome()
 
@@ -60,18 +62,23 @@ def _first_rosters(problem: DutyProblem, generator: Generator, start: Sequence[D
     fill_greedily(generator, kept)
 
 
-def _search(generator: Generator, effort: float) -> Solved:
+def _search(problem: DutyProblem, generator: Generator, effort: float) -> Solved:
     pool, best, budget, scope = generator.pool, generator.best, generator.budget, generator.root
-    rounds = math.inf if effort >= 1 else 5 + _QUICK_ROUNDS * effort
-    root = generator.solve(scope, rounds, until=budget.seconds_left / 2)
-    if not best.proved:
-        dive(generator, scope, root.relaxed, rounds=10 if effort >= 1 else 2, steps=40)
-    if not best.proved and (effort >= 1 or best.roster is None):
+    is_quick = effort < 1
+    spare = budget.seconds_left / 2 if budget.deadline < math.inf else 0.0
+    root = generator.solve(scope, Effort(5 + _QUICK_ROUNDS * effort if is_quick else math.inf, spare))
+    if best.proved:
+        return root
+    draft = dive(generator, root, rounds=2 if is_quick else 10, steps=40)
+    if generator.is_large:
+        if not is_quick or best.roster is None:
+            improve(problem, generator, root, draft, _QUICK_PATIENCE if is_quick else _PATIENCE)
+    elif not best.proved and (not is_quick or best.roster is None):
         columns = np.flatnonzero(scope.allows(pool))
         if root.survey is not None:
             columns = root.survey.candidates(pool, best.cutoff)
         select(pool, best, scope, columns[:_MILP_COLUMNS], budget, _MILP_NODES, _MILP_TRIES)
-    if not best.proved and effort >= 1:
+    if not best.proved and not is_quick:
         branch(generator, root)
     return root
 

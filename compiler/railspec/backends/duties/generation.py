@@ -16,6 +16,7 @@ from railspec.backends.duties.master import TOLERANCE, Master, Relaxed
 from railspec.backends.duties.pool import Pool
 from railspec.backends.duties.pricing import EVERY_PATH, Pricer
 from railspec.backends.duties.problem import DutyProblem
+from railspec.backends.duties.rough import RoughMaster
 from railspec.backends.duties.scope import Scope
 from railspec.backends.duties.survey import EXACT, NARROW, WIDE, Survey, Surveyor
 from railspec.backends.engine import Budget
@@ -25,14 +26,32 @@ _HIGHEST_PENALTY_FACTOR = 1e6
 _SMOOTHING = 0.7
 _ROUNDS_BETWEEN_BOUNDS = 10
 
+# The simplex method crawls once a round takes this many pivots. It is still quick on this many pieces.
+_MANY_PIVOTS, FEW_PIECES = 2_000, 250
+_MOST_ROUGH_ROUNDS, _ROUGH_GAP = 300, 0.001
 
-@dataclass(frozen=True)
+
+@dataclass
 class Solved:
     """`survey` is the one that gave the highest bound, and `bound` is infinite if the scope has no roster."""
 
+    scope: Scope
     relaxed: Relaxed
-    bound: float
-    survey: Survey | None
+    bound: float = -math.inf
+    survey: Survey | None = None
+
+
+@dataclass(frozen=True)
+class Effort:
+    """Stop after so many `rounds`, or when only `spare` seconds are left.
+
+    Unless `proving`, only heuristic searches are made. Unless `exact`, a rough solution will do where it is quicker.
+    """
+
+    rounds: float = math.inf
+    spare: float = 0.0
+    proving: bool = True
+    exact: bool = False
 
 
 class Generator:
@@ -40,105 +59,128 @@ class Generator:
         self.pool, self.best, self.budget = pool, best, budget
         self.surveyor = Surveyor(problem, pool, Pricer(problem, budget), budget)
         self.root = Scope.whole(problem)
-        self._has_judge = problem.judge is not None
+        self._exact_widths = [EXACT] if problem.judge is None else [EXACT, EVERY_PATH]
         self._master: Master | None = None
+        self._rough: RoughMaster | None = None
         self._first_penalty = 1.0
         self._unpriced: Survey | None = None
 
+    @property
+    def is_large(self) -> bool:
+        return self._rough is not None and self.pool.piece_count > FEW_PIECES
+
     def start_bound(self) -> None:
         """The bound in which no piece has a price."""
-        crews = len(self.root.most)
-        ceilings = np.full(crews, math.inf)
+        ceilings = np.full(len(self.root.most), math.inf)
         self._unpriced = self.surveyor.survey(self.root, np.zeros(self.pool.piece_count), ceilings, EXACT)
         self.best.raise_bound(self._unpriced.bound)
 
-    def solve(
-        self, scope: Scope, rounds: float = math.inf, proving: bool = True, until: float = math.inf
-    ) -> Solved:
-        """Stops after `rounds`, or at the time `until`. Unless it is `proving`, it only searches heuristically."""
-        master, pool, best = self._focused(scope), self.pool, self.best
-        surveys: list[Survey] = []
-        widths = [NARROW, WIDE] + [EXACT] * proving + [EVERY_PATH] * (proving and self._has_judge)
-        centre: tuple[Floats, Floats] | None = None
-        bound, done = -math.inf, 0
+    def solve(self, scope: Scope, effort: Effort) -> Solved:
+        may_be_rough = not effort.exact and scope.needed.sum() > FEW_PIECES
+        if self._rough is None or not may_be_rough:
+            solved = self._solve_exactly(scope, effort, may_be_rough)
+            if self._rough is None or not may_be_rough:
+                return solved
+        return self._solve_roughly(self._rough, scope, effort)
 
-        def examine(prices: Floats, crew_prices: Floats, width: int) -> None:
-            nonlocal bound
-            survey = self.surveyor.survey(scope, prices, crew_prices + TOLERANCE, width)
-            if survey.bound > -math.inf and (not surveys or survey.bound >= surveys[0].bound):
-                surveys[:] = [survey]
-            bound = max(bound, survey.blended_bound(self._unpriced))
-            if scope is self.root:
-                best.raise_bound(bound)
-
-        while True:
-            relaxed, done = master.solve(), done + 1
-            if (roster := relaxed.roster()) is not None:
-                best.offer([*scope.taken, *roster])
-            is_feasible = relaxed.shortfall <= TOLERANCE
-            is_settled = is_feasible and best.rounded_up(max(bound, best.bound)) >= relaxed.cost - slack(
-                relaxed.cost
-            )
-            if best.rules_out(max(bound, best.bound)) or (is_settled and (surveys or not proving)):
-                break
-            if (done > rounds and is_feasible) or (self.budget.seconds_left < until < math.inf):
-                break
-
-            # Prices swing wildly from round to round. Their running mean finds columns that last.
-            prices = (relaxed.prices, relaxed.crew_prices)
-            if centre is not None:
-                centre = tuple(
-                    _SMOOTHING * old + (1 - _SMOOTHING) * new for old, new in zip(centre, prices, strict=True)
-                )  # type: ignore[assignment]
-                examine(*centre, EXACT if proving and done % _ROUNDS_BETWEEN_BOUNDS == 0 else NARROW)
-                if self._admit(master, scope, relaxed):
-                    continue
-            elif done == 1 and self._admit(master, scope, relaxed):
-                continue
-            centre = centre or prices
-            for width in widths:
-                examine(*prices, width)
-                if self._admit(master, scope, relaxed):
+    def _solve_exactly(self, scope: Scope, effort: Effort, may_give_up: bool) -> Solved:
+        master = self._focused(scope)
+        solved, centre, rounds = Solved(scope, master.solve()), None, 0
+        while not self._is_over(solved, effort, rounds):
+            relaxed, rounds = solved.relaxed, rounds + 1
+            if master.last_pivots > _MANY_PIVOTS and self._rough is None:
+                self._rough = RoughMaster(self.pool, self.budget, relaxed)
+                if may_give_up:
                     break
+            duals = np.concatenate([relaxed.prices, relaxed.crew_prices])
+            if centre is None:
+                centre, has_grown = duals, self._admit(master, solved)
             else:
-                if is_feasible or best.rules_out(bound):
+                # Prices swing wildly from round to round. Their running mean finds columns that last.
+                centre = _SMOOTHING * centre + (1 - _SMOOTHING) * duals
+                is_due = effort.proving and rounds % _ROUNDS_BETWEEN_BOUNDS == 0
+                self._examine(solved, centre, EXACT if is_due else NARROW)
+                has_grown = self._admit(master, solved)
+            for width in [NARROW, WIDE, *self._exact_widths] if effort.proving else [NARROW, WIDE]:
+                if has_grown or self._is_over(solved, effort, 0):
                     break
-                if proving and self._is_impossible(scope, relaxed, master.penalty):
-                    bound = math.inf
+                self._examine(solved, duals, width)
+                has_grown = self._admit(master, solved)
+            if not has_grown:
+                if relaxed.shortfall <= TOLERANCE or not self._raise_penalty(master, solved, effort):
                     break
-                if master.penalty >= self._first_penalty * (_HIGHEST_PENALTY_FACTOR if proving else 100):
-                    break
-                master.set_penalty(10 * master.penalty)
                 centre = None
-        if scope is self.root:
-            best.raise_bound(bound)
-        return Solved(relaxed, bound, surveys[0] if surveys else None)
+            solved.relaxed = master.solve()
+        return solved
+
+    def _solve_roughly(self, rough: RoughMaster, scope: Scope, effort: Effort) -> Solved:
+        solved = Solved(scope, rough.solve(scope, self._first_penalty))
+        for done in range(1, int(min(effort.rounds, _MOST_ROUGH_ROUNDS)) + 1):
+            relaxed, is_last = solved.relaxed, self.budget.seconds_left < effort.spare
+            is_due = effort.proving and (done % _ROUNDS_BETWEEN_BOUNDS == 0 or is_last)
+            duals = np.concatenate([relaxed.prices, relaxed.crew_prices])
+            self._examine(solved, duals, EXACT if is_due else 2 * NARROW)
+            solved.relaxed = rough.solve(scope, self._first_penalty)
+            if is_last or self.best.rounded_up(solved.bound) >= relaxed.cost - _ROUGH_GAP * abs(relaxed.cost):
+                break
+        return solved
+
+    def _is_over(self, solved: Solved, effort: Effort, rounds: int) -> bool:
+        best, relaxed = self.best, solved.relaxed
+        if relaxed.is_whole:
+            best.offer([*solved.scope.taken, *relaxed.chosen()])
+        bound = best.rounded_up(max(solved.bound, best.bound))
+        if best.rules_out(bound) or self.budget.seconds_left < effort.spare:
+            return True
+        is_settled = bound >= relaxed.cost - slack(bound) and (
+            solved.survey is not None or not effort.proving
+        )
+        return relaxed.shortfall <= TOLERANCE and (is_settled or rounds > effort.rounds)
+
+    def _examine(self, solved: Solved, duals: Floats, width: int) -> None:
+        pieces = self.pool.piece_count
+        survey = self.surveyor.survey(solved.scope, duals[:pieces], duals[pieces:] + TOLERANCE, width)
+        if survey.bound > (solved.survey.bound if solved.survey else -math.inf):
+            solved.survey = survey
+        self._raise_bound(solved, survey.blended_bound(self._unpriced))
+
+    def _raise_bound(self, solved: Solved, bound: float) -> None:
+        solved.bound = max(solved.bound, bound)
+        if solved.scope is self.root:
+            self.best.raise_bound(bound)
 
     def _focused(self, scope: Scope) -> Master:
         if self._master is None:
-            self._first_penalty = 1 + 2 * float(
-                np.abs(self.pool.cost[np.isfinite(self.pool.cost)]).max(initial=0)
-            )
+            self._first_penalty = self.pool.dearer_than_any()
             self._master = Master(self.pool, scope, self.budget, self._first_penalty)
             self._master.add(np.unique(np.array(self.best.roster or (), np.int64)))
         self._master.focus(scope)
-        self._master.set_penalty(self._first_penalty if scope is self.root else self._master.penalty)
+        # A penalty that rose to prove one scope empty would only blur the prices of the next.
+        self._master.set_penalty(min(self._master.penalty, 100 * self._first_penalty))
         return self._master
 
-    def _admit(self, master: Master, scope: Scope, relaxed: Relaxed) -> bool:
+    def _admit(self, master: Master, solved: Solved) -> bool:
         """Moves the pool's most promising columns into the linear programme, if it has any."""
-        pool = self.pool
-        reduced = pool.cost - pool.earnings(relaxed.prices) - relaxed.crew_prices[pool.crew]
+        reduced = solved.relaxed.reduced_costs(self.pool)
         reduced[master.columns] = 0
-        columns = np.flatnonzero((reduced < -TOLERANCE) & scope.allows(pool))
+        columns = np.flatnonzero((reduced < -TOLERANCE) & solved.scope.allows(self.pool))
         if len(columns):
-            master.add(columns[np.argsort(reduced[columns], kind="stable")[: 100 + pool.piece_count // 2]])
+            master.add(
+                columns[np.argsort(reduced[columns], kind="stable")[: 100 + self.pool.piece_count // 2]]
+            )
         return len(columns) > 0
 
-    def _is_impossible(self, scope: Scope, relaxed: Relaxed, penalty: float) -> bool:
-        """If every duty were free, a roster would cost nothing. So a bound above nothing shows that there is none."""
-        prices, ceilings = relaxed.prices / penalty, relaxed.crew_prices / penalty + TOLERANCE
-        return any(
-            self.surveyor.survey(scope, prices, ceilings, width, weight=0).bound > 1e-4
-            for width in [EXACT] + [EVERY_PATH] * self._has_judge
-        )
+    def _raise_penalty(self, master: Master, solved: Solved, effort: Effort) -> bool:
+        """For when stand-ins remain. False if they cannot be driven out, or if that no longer matters."""
+        if self.best.rules_out(solved.bound):
+            return False
+        # If every duty were free, a roster would cost nothing. So a bound above nothing shows that there is none.
+        prices, ceilings = solved.relaxed.prices / master.penalty, solved.relaxed.crew_prices / master.penalty
+        for width in self._exact_widths if effort.proving else ():
+            if self.surveyor.survey(solved.scope, prices, ceilings + TOLERANCE, width, weight=0).bound > 1e-4:
+                self._raise_bound(solved, math.inf)
+                return False
+        if master.penalty >= self._first_penalty * (_HIGHEST_PENALTY_FACTOR if effort.proving else 100):
+            return False
+        master.set_penalty(10 * master.penalty)
+        return True

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import math
+import time
 from collections.abc import Sequence
 
 import numpy as np
 
-from railspec.backends.duties.generation import Generator
+from railspec.backends.duties.generation import Effort, Generator, Solved
 from railspec.backends.duties.master import TOLERANCE, Relaxed
 from railspec.backends.duties.pool import Pool
 from railspec.backends.duties.scope import Scope
@@ -15,7 +16,7 @@ from railspec.backends.duties.survey import WIDE, charges_for
 from railspec.graph.arrays import Ints
 
 _GREEDY_CHOICES = 5
-_NEARLY_WHOLE = 0.75
+_NEARLY_WHOLE, _LITTLE_SHORTFALL = 0.75, 0.1
 
 
 def packed(pool: Pool, scope: Scope, columns: Sequence[int]) -> Scope:
@@ -44,8 +45,7 @@ def fill_greedily(generator: Generator, scope: Scope) -> None:
     """Gives one person after another the duty that saves most."""
     pool, surveyor = generator.pool, generator.surveyor
     uncovered = pool.cost[: pool.piece_count]
-    dearest = 1 + 2 * np.abs(pool.cost[np.isfinite(pool.cost)]).max(initial=0)
-    prices = np.where(np.isfinite(uncovered), uncovered, dearest)
+    prices = np.where(np.isfinite(uncovered), uncovered, pool.dearer_than_any())
     try:
         for crew in np.argsort(-scope.least[:-1], kind="stable").tolist():
             while scope.most[crew] > 0 and (scope.least[crew] > 0 or scope.needed.any()):
@@ -62,28 +62,35 @@ def fill_greedily(generator: Generator, scope: Scope) -> None:
         generator.best.offer(completed(pool, scope))
 
 
-def dive(generator: Generator, scope: Scope, relaxed: Relaxed, rounds: int, steps: int) -> None:
-    """Settles the columns with the largest shares, generates more for the rest, and so on, in about `steps`."""
+def dive(generator: Generator, solved: Solved, rounds: int, steps: int, cutoff: bool = True) -> Scope:
+    """Settles the columns with the largest shares, generates more for the rest, and so on, in about `steps`.
+
+    Returns what it came to, which may fall short of a roster. With `cutoff` it stops once it cannot win.
+    """
     pool, best, budget = generator.pool, generator.best, generator.budget
-    at_least = max(1, round(float(relaxed.shares.sum()) / steps))
-    while relaxed.shortfall <= TOLERANCE and relaxed.roster() is None:
-        order = _by_share(pool, relaxed)
-        rounded = packed(pool, scope, relaxed.columns[order].tolist())
+    scope, relaxed = solved.scope, solved.relaxed
+    at_least, seconds_a_step = max(1, round(float(relaxed.shares.sum()) / steps)), 0.0
+    while True:
+        order, began = _by_share(pool, relaxed), time.monotonic()
+        columns, shares = relaxed.columns[order].tolist(), relaxed.shares[order]
+        rounded = packed(pool, scope, columns)
         best.offer(completed(pool, rounded))
-        if best.rules_out(max(relaxed.cost, best.bound)):
-            return
-        sure = int((relaxed.shares[order] > _NEARLY_WHOLE).sum())
-        whole = int((relaxed.shares[order] > 1 - TOLERANCE).sum())
-        count = max(sure, whole + at_least)
-        for first, end in ((0, count), (0, whole + 1), (whole + 1, whole + 2), (whole + 2, whole + 3)):
-            deeper = packed(pool, scope, relaxed.columns[order[first:end]].tolist())
+        if relaxed.exact and relaxed.is_whole:
+            return scope.taking(pool, relaxed.chosen())
+        if best.proved or (cutoff and relaxed.exact and best.rules_out(relaxed.cost)):
+            return rounded
+        whole = int((shares > 1 - TOLERANCE).sum())
+        # Close to the deadline, longer strides still reach the bottom.
+        hurried = int(shares.sum() * seconds_a_step / (budget.seconds_left + 1e-3))
+        count = max(int((shares > _NEARLY_WHOLE).sum()), whole + max(at_least, hurried))
+        for first, end in dict.fromkeys([(0, count), (0, whole + 1), (whole + 1, whole + 2)]):
+            deeper = packed(pool, scope, columns[first:end])
             if len(deeper.taken) == len(scope.taken):
-                return
-            found = generator.solve(deeper, rounds, proving=False).relaxed
-            if found.shortfall <= TOLERANCE:
+                return rounded
+            found = generator.solve(deeper, Effort(rounds, proving=False)).relaxed
+            if found.shortfall <= relaxed.shortfall + _LITTLE_SHORTFALL:
                 break
-        scope, relaxed = deeper, found
-        budget.checkpoint()
+        scope, relaxed, seconds_a_step = deeper, found, time.monotonic() - began
 
 
 def _by_share(pool: Pool, relaxed: Relaxed) -> Ints:

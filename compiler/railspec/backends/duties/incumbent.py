@@ -31,10 +31,8 @@ class Incumbent:
         self.cost, self.tie_cost, self.bound = math.inf, math.inf, -math.inf
         self.refused: dict[Roster, None] = {}
 
-    def offer(self, columns: Sequence[int] | None) -> bool:
+    def offer(self, columns: Sequence[int]) -> bool:
         """Whether it is valid, better and accepted. Solvers' answers are checked here in whole numbers."""
-        if columns is None:
-            return False
         roster, chosen = tuple(sorted(columns)), np.array(columns, np.int64)
         least, most = self._limits
         filled = np.bincount(self._pool.rows(chosen).items, minlength=len(least))

@@ -29,12 +29,17 @@ class Relaxed:
     shortfall: float
     prices: Floats
     crew_prices: Floats
+    exact: bool = True
 
-    def roster(self) -> list[int] | None:
-        counts = np.rint(self.shares).astype(np.int64)
-        if self.shortfall > TOLERANCE or np.abs(self.shares - counts).max(initial=0) > TOLERANCE:
-            return None
-        return list(np.repeat(self.columns, counts).tolist())
+    def reduced_costs(self, pool: Pool) -> Floats:
+        return pool.cost - pool.earnings(self.prices) - self.crew_prices[pool.crew]
+
+    @property
+    def is_whole(self) -> bool:
+        return bool((np.abs(self.shares - np.rint(self.shares)) <= TOLERANCE).all())
+
+    def chosen(self) -> list[int]:
+        return list(np.repeat(self.columns, np.rint(self.shares).astype(np.int64)).tolist())
 
 
 class Master:
@@ -55,6 +60,10 @@ class Master:
         )
         self.penalty, self._strategy = penalty, _DUAL_SIMPLEX
         self._reduced_costs: Floats = np.zeros(0)
+
+    @property
+    def last_pivots(self) -> int:
+        return int(self._highs.getInfo().simplex_iteration_count)
 
     def set_penalty(self, penalty: float) -> None:
         self.penalty = penalty

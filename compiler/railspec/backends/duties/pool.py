@@ -85,6 +85,9 @@ class Pool:
         self.cost = np.concatenate([self.cost, np.where(np.isnan(cost), math.inf, cost)])
         self.tie_cost = np.concatenate([self.tie_cost, np.where(np.isfinite(tie_cost), tie_cost, 0.0)])
 
+    def dearer_than_any(self) -> float:
+        return 1 + 2 * float(np.abs(self.cost[np.isfinite(self.cost)]).max(initial=0))
+
     def earnings(self, prices: Floats) -> Floats:
         """For each column, the prices of the pieces that it drives."""
         total: Floats = np.append(prices, 0.0)[self.pieces].sum(axis=1)
