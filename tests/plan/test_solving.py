@@ -3,6 +3,11 @@ import threading
 import pytest
 
 import railspec
+from railspec.backends.engine import Budget
+from railspec.plan.baseline import nothing_done
+from railspec.plan.fresh_start import fresh_start
+from railspec.plan.situation import world_of
+from railspec.plan.solving import opening
 from tests.small_line import call, load, solve
 
 LATE_LOCAL = "delay L1 at Aoba by 10min"
@@ -22,6 +27,31 @@ def test_with_nothing_done_the_rapid_stays_behind_the_late_local(tmp_path):
 def test_a_run_with_nothing_done_that_breaks_a_rule_has_no_value(tmp_path):
     result = solve(tmp_path, scenario("cancel L2, L3", LATE_LOCAL, "lateness <= 1min for rapid"))
     assert (result.baseline, result.baseline_breaks, result.objective) == (None, ("lateness",), 1800)
+
+
+CLOSED_FOR_HOURS = "close platform 1 at Benten during 07:00..10:00"
+
+
+def test_a_long_run_that_is_sure_to_be_too_late_is_given_up(tmp_path):
+    railway = load(tmp_path, scenario("cancel R1, L2, L3", CLOSED_FOR_HOURS, "lateness <= 1h"))._railway
+    world = world_of(railway, railway.spec.scenarios["s"])
+    assert nothing_done(world).plan is not None
+    run = nothing_done(world, give_up=True)
+    assert (run.plan, run.overdue) == (None, ("lateness",))
+    result = solve(tmp_path, scenario("cancel R1, L2, L3", CLOSED_FOR_HOURS, "lateness <= 1h"))
+    assert (result.baseline, result.baseline_breaks, result.objective) == (None, ("lateness",), 0)
+
+
+def test_a_run_that_is_needlessly_hours_late_does_not_set_the_size_of_the_graph(tmp_path):
+    text = scenario("cancel R1, L2, L3", CLOSED_FOR_HOURS)
+    railway = load(tmp_path, text)._railway
+    start = opening(world_of(railway, railway.spec.scenarios["s"]), Budget())
+    plan, reach = fresh_start(start.world, start.baseline, "auto", Budget(), lambda *_: None)
+    assert plan.objectives == (0,)
+    assert reach.max() < 8 * 3600 < start.reach.max()
+    # L1 waits outside Benten from 07:03 to 10:00, and is as late at its other two calls.
+    result = solve(tmp_path, text)
+    assert (result.baseline, result.objective, result.status) == (3 * 177 * 60, 0, "optimal")
 
 
 def test_what_happened_before_now_stays(tmp_path):

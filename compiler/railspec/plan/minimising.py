@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import time
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
@@ -57,6 +58,12 @@ class Minimiser:
                 budget.checkpoint()
         self.bound = self.cost if self.proved else min(self.bound, self.cost)
 
+    def find_a_plan(self, budget: Budget) -> None:
+        """Widens the reach only until there is a plan."""
+        with suppress(OutOfTime):
+            while self._solve_within_reach(budget) and self.best is None:
+                budget.checkpoint()
+
     def tidy(self, budget: Budget) -> None:
         """Takes back the changes that gain nothing."""
         if self._model is None or self.engine is None:
@@ -71,9 +78,13 @@ class Minimiser:
 
     def _solve_within_reach(self, budget: Budget) -> bool:
         """Says whether another reach could tell more."""
+        began = time.monotonic()
         grounded = self.stage.grounded(self.reach, self.best, budget.checkpoint)
         self.engine = self.engine or engine_for(self.solver, grounded.graph)
         budget.checkpoint()
+        # With variants, the passes and setting an engine up take longer than this did, and cannot be interrupted.
+        if self.best and self.stage.world.allowed and budget.seconds_left < 1.5 * (time.monotonic() - began):
+            raise OutOfTime
         # The graph rounds up a `max` of very fine fractions, so a plan may cost a little more there.
         ceiling = max(self.cost, grounded.start.cost(grounded.graph.objectives[0])) + _ROUNDING
         try:
