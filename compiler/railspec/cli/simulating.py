@@ -35,10 +35,7 @@ def simulate(
         inputs = (spec,) if loaded is None else loaded.files
         if folder is not None:
             check_result_folder(folder, inputs)
-        if loaded is None:
-            result = _run_config(spec, scenario, overrides)
-        else:
-            result = api.simulate(loaded, scenario=scenario)
+        result = api.simulate(loaded, scenario=scenario) if loaded else _run_config(spec, scenario, overrides)
         output.diagnostics(result.diagnostics)
         if folder is not None:
             output.diagnostics(stale_plan_warnings(result, folder))

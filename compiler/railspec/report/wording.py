@@ -62,7 +62,9 @@ def passenger_hours(value: float) -> str:
 
 def counts_passengers(result: Result) -> bool:
     return bool(
-        re.fullmatch(r"inconvenience(\s+(then|within)\s.*)?", result.objective_text.strip(), re.DOTALL)
+        re.fullmatch(
+            r"(inconvenience|disutility)(\s+(then|within)\s.*)?", result.objective_text.strip(), re.DOTALL
+        )
     )
 
 

@@ -77,4 +77,4 @@ def _time(length: Floats | float, first: Floats, limit: Floats | float, last: Fl
     squares = (first**2 + last**2) / 2
     peak = np.minimum(limit, np.sqrt(ACCELERATION * length + squares))
     held = length - (peak**2 - squares) / ACCELERATION
-    return (2 * peak - first - last) / ACCELERATION + held / peak
+    return np.asarray((2 * peak - first - last) / ACCELERATION + held / peak)

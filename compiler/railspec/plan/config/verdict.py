@@ -65,7 +65,7 @@ def _finding_item(violation: Violation) -> Item:
 def _place_item(place: Place | None) -> Item | None:
     if isinstance(place, Span):
         return item(file=place.path, line=place.line, column=place.column, text=place.text)
-    return place and item(file=place.path, row=place.row, heading=place.column)
+    return None if place is None else item(file=place.path, row=place.row, heading=place.column)
 
 
 class Recorded:

@@ -53,6 +53,7 @@ class Diagram {
   setByLoad(on) {
     for (const train of this.data.trains) train.shades = on ? this.loadScale.shades(train) : undefined;
     this.element.classList.toggle("by-load", on);
+    this.#point(null);
     this.#draw();
   }
 
