@@ -96,3 +96,27 @@ def test_the_local_search_leaves_the_optimum_as_it_is(tmp_path, monkeypatch, see
         railspec.solve(railspec.load(tiny.write(case, tmp_path)), time_limit=None),
         best(case, tiny.running(case)),
     )
+
+
+@pytest.mark.parametrize("seed", [102, 107, 127])
+def test_where_holding_a_train_pays_the_optimum_holds_it(tmp_path, seed):
+    case = small(seed)
+    result = railspec.solve(railspec.load(tiny.write(case, tmp_path)))
+    assert_optimum(result, best(case, tiny.running(case)))
+    assert result.objective < result.passengers.least_delay.inconvenience
+
+
+@pytest.mark.parametrize(("onward_leaves", "loss"), [(6, 1), (7, 3), (20, 16)])
+def test_only_a_group_with_no_route_pays_the_stranded_penalty(tmp_path, onward_leaves, loss):
+    """The penalty is less than the wait for the last train, but the group pays it only if it misses that one."""
+
+    def train(name, start, end, leaves):
+        times = tiny.START + leaves, tiny.START + leaves + 2
+        return tiny.Train(name, ((start, times[0], times[0], True), (end, times[1], times[1], True)))
+
+    trains = [train("T0", "B", "C", 4), train("T1", "A", "B", 2), train("T2", "B", "C", onward_leaves)]
+    groups = [("A", "C", tiny.START + 2, 1)]
+    case = tiny.Tiny(["ABCD"], trains, groups, {"B": 0}, 1, 1, 0, 1, 3, late_train="T1", cancelled="T0")
+    result = railspec.solve(railspec.load(tiny.write(case, tmp_path)))
+    assert_optimum(result, best(case, tiny.running(case)))
+    assert result.objective == loss
