@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import hashlib
 import os
+import stat
 import subprocess
 import sys
 import tempfile
@@ -35,10 +36,25 @@ def cache_folder(name: str, sources: Iterable[Path]) -> Path:
     digest = hashlib.sha256(f"{sys.version} {version('numba')} {version('numpy')}".encode())
     for source in (*sources, Path(__file__)):
         digest.update(f"{source} {source.stat().st_mtime}".encode() + source.read_bytes())
-    folder = platformdirs.user_cache_path("railspec", appauthor=False) / f"{name}-{digest.hexdigest()[:16]}"
-    with suppress(OSError):
-        folder.mkdir(parents=True, exist_ok=True)
-    return folder if os.access(folder, os.W_OK) else Path(tempfile.mkdtemp(prefix="railspec-"))
+    for parent in (lambda: platformdirs.user_cache_path("railspec", appauthor=False), _own_temporary_folder):
+        with suppress(OSError):
+            folder = parent() / f"{name}-{digest.hexdigest()[:16]}"
+            folder.mkdir(parents=True, exist_ok=True)
+            if os.access(folder, os.W_OK):
+                return folder
+    return Path(tempfile.mkdtemp(prefix="railspec-"))
+
+
+def _own_temporary_folder() -> Path:
+    """The same on every run. What it holds is run as code, so nobody else may be able to write there."""
+    if sys.platform == "win32":  # where each user has a temporary folder of their own
+        return Path(tempfile.gettempdir()) / "railspec"
+    folder = Path(tempfile.gettempdir()) / f"railspec-{os.getuid()}"
+    folder.mkdir(mode=0o700, exist_ok=True)
+    status = folder.lstat()
+    if not stat.S_ISDIR(status.st_mode) or status.st_uid != os.getuid() or status.st_mode & 0o077:
+        raise PermissionError(folder)
+    return folder
 
 
 def is_compiled(folder: Path) -> bool:
