@@ -5,8 +5,10 @@ import shutil
 from pathlib import Path
 
 import pytest
+from click.testing import CliRunner
 
 import railspec
+from railspec.cli import main
 from railspec.plan.result_files import write_result
 from railspec.railway.clock import clock_time
 
@@ -37,6 +39,16 @@ def test_the_options_differ_as_their_names_say(coast, tmp_path):
         assert railspec.check(coast, scenario="incident", plan=tmp_path / "out" / (plan.name or "")).passed
 
 
+@pytest.mark.parametrize(("folder", "file"), [("out/round1", "plan.csv"), ("", "duties.csv")])
+def test_a_round_does_not_write_over_what_it_reads(coast, tmp_path, folder, file):
+    (tmp_path / "out/round1").mkdir(parents=True)
+    (tmp_path / "out/round1/plan.csv").write_text("what has happened")
+    arguments = ["solve", str(tmp_path), "--scenario", "round2", "-o", str(tmp_path / folder)]
+    run = CliRunner().invoke(main.app, arguments)
+    assert run.exit_code == 2
+    assert f"{tmp_path / folder / file} is an input" in run.stderr
+
+
 def pieces(duty, before=float("inf")):
     return [(each.train, each.origin, each.drives) for each in duty.work if each.departure < before]
 
@@ -45,7 +57,7 @@ def test_seven_rounds_each_start_from_the_last(coast, tmp_path):
     earlier, changes = None, 0
     for name in (f"round{number}" for number in range(1, 8)):
         result, folder = railspec.solve(coast, scenario=name, time_limit=TIME_LIMIT), tmp_path / "out" / name
-        write_result(result, folder, coast.files)
+        write_result(result, folder, coast.files_for(name))
         verdict, plan = railspec.check(coast, scenario=name, plan=folder), result.crews[0]
         assert (verdict.passed, verdict.objective, plan.uncovered) == (True, result.objective, ())
         if earlier is not None:

@@ -69,7 +69,7 @@ def test_the_tutorial_goes_as_written(run):
     [
         pytest.param(text, id=f"{name}-{number}")
         for name in PAGES
-        if name != "docs/tutorial.md"
+        if name not in ("docs/tutorial.md", "docs/crews.md")
         for number, text in enumerate(blocks(name, "rail"), 1)
     ],
 )
@@ -82,6 +82,16 @@ def test_an_example_keeps_its_rules_and_solves(example, tmp_path):
     spec = railspec.load(tmp_path)
     assert railspec.check(spec).passed
     assert railspec.solve(spec).status == "optimal"
+
+
+@pytest.mark.parametrize("example", blocks("docs/crews.md", "rail"), ids=lambda text: text.split()[1])
+def test_a_crew_example_keeps_its_rules_and_covers_the_trains(example, tmp_path):
+    shutil.copytree(ROOT / "specs/coast", tmp_path, dirs_exist_ok=True)
+    coast = page("specs/coast/line.rail").partition("scenario")[0]
+    (tmp_path / "line.rail").write_text(coast + example, encoding="utf-8")
+    spec = railspec.load(tmp_path)
+    assert railspec.check(spec).passed
+    assert {plan.uncovered for plan in railspec.solve(spec).crews} == {()}
 
 
 def test_the_python_example_runs(monkeypatch, capsys):
@@ -102,7 +112,8 @@ def test_a_sample_spec_passes_and_each_scenario_beats_doing_nothing(name):
 def test_the_reference_names_every_rule_collection_and_field():
     library = "".join(path.read_text(encoding="utf-8") for path in LIBRARY.rglob("*.rail"))
     rules = re.findall(r"^rule (\w+)", library, re.MULTILINE)
-    assert [name for name in rules if f"`{name}`" not in page("docs/language.md")] == []
+    reference = page("docs/language.md") + page("docs/crews.md")
+    assert [name for name in rules if f"`{name}`" not in reference] == []
     for name, kind in COLLECTIONS.items():
         (row,) = (line for line in page("docs/rules.md").splitlines() if line.startswith(f"| `{name}` |"))
         assert [field for field in FIELDS[kind] if f"`{field}`" not in row] == []

@@ -35,6 +35,13 @@ class Spec:
         """The files that it was read from."""
         return self._resolved.inputs
 
+    def files_for(self, scenario: str | None) -> tuple[Path, ...]:
+        """Its `files`, and those that the scenario takes as given with `revised from` and `after`."""
+        from railspec.plan.earlier import given_files
+        from railspec.plan.situation import scenario_named
+
+        return (*self.files, *given_files(scenario_named(self._resolved, scenario)))
+
     @cached_property
     def _railway(self) -> Railway:
         from railspec.plan.timetabling import completed

@@ -6,7 +6,7 @@ import pytest
 from railspec.plan.result_files import stale_plan_warnings, write_result
 from railspec.railway.roster import Work
 from railspec.report.as_json import result_json
-from railspec.report.crews.options import option_folders
+from railspec.report.crews.options import option_folders, option_result
 from railspec.report.crews.orders import orders
 from railspec.report.page import report_html
 from railspec.report.terminal import result_text
@@ -80,6 +80,15 @@ def test_option_folders_are_safe_and_distinct():
     names = ["../up", "UP", "..", "plan.csv", "nul", "休憩 優先", "x" * 300]
     folders = option_folders([own, *(replace(option, name=name) for name in names)])
     assert folders == ["", "up", "UP-2", "option", "plan_csv", "nul_", "休憩_優先", "x" * 60]
+
+
+def test_an_option_is_optimal_only_where_the_trains_are_settled():
+    solved = recrewed()
+    proved = replace(solved.crews[1], status="optimal")
+    for_crews = replace(solved, objective_text="fewest_changes")
+    results = (for_crews, replace(for_crews, bound=None), solved)
+    claims = [(own.status, own.bound) for each in results for own in [option_result(each, proved)]]
+    assert claims == [("optimal", 2), ("feasible", None), ("feasible", None)]
 
 
 def test_each_option_has_its_own_files(tmp_path):

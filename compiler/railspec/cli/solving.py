@@ -20,7 +20,7 @@ from railspec.report.terminal import result_text
 @click.command()
 @options.spec
 @click.option(
-    "--output", "-o", "folder", type=options.PATH, metavar="DIR", help="Write plan.csv and report.html here."
+    "--output", "-o", "folder", type=options.PATH, metavar="DIR", help="Write the plan and its report here."
 )
 @options.scenario
 @click.option(
@@ -52,8 +52,9 @@ def solve(
         if not time_limit > 0:
             raise bad_input("--time-limit must be more than 0", "write a number of seconds, such as 60")
         loaded = options.load(spec, overrides)
+        inputs = loaded.files_for(scenario)
         if folder is not None:
-            check_result_folder(folder, loaded.files)
+            check_result_folder(folder, inputs)
         with ProgressLine(cli.STARTED) as progress:
             left = time_limit - (time.monotonic() - cli.STARTED)
             result = api.solve(
@@ -63,6 +64,6 @@ def solve(
         output.diagnostics(result.diagnostics)
         if folder is not None:
             output.diagnostics(stale_plan_warnings(result, folder))
-        written = [] if folder is None else write_result(result, folder, loaded.files)
+        written = [] if folder is None else write_result(result, folder, inputs)
         output.result(lambda: result_text(result), lambda: result_json(result), written)
         output.status = {"infeasible": Exit.BROKEN, "unknown": Exit.OUT_OF_TIME}.get(result.status, Exit.DONE)

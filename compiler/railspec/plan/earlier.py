@@ -13,7 +13,7 @@ from railspec.formats.spec_files import beside
 from railspec.formats.text import read_text
 from railspec.graph.arrays import Ints
 from railspec.lower.resolve.crews import duties_in_pieces
-from railspec.lower.spec import Assignment
+from railspec.lower.spec import Assignment, Scenario
 from railspec.lower.types import Type
 from railspec.lower.world import windows
 from railspec.lower.world.world import World
@@ -22,6 +22,16 @@ from railspec_dsl import syntax
 from railspec_dsl.diagnostics import Cell, Diagnostic, Diagnostics, InputError, closest, name_key
 
 PLAN_FILE, DUTIES_FILE = "plan.csv", "duties.csv"
+
+
+def given_files(scenario: Scenario) -> list[Path]:
+    files = []
+    if scenario.revised is not None:
+        path = beside(scenario.revised)
+        files.append(path / PLAN_FILE if path.is_dir() else path)
+    if scenario.after is not None:
+        files += (beside(scenario.after.folder) / name for name in (PLAN_FILE, DUTIES_FILE))
+    return files
 
 
 def table_named(name: syntax.Name, world: World) -> Timetable:

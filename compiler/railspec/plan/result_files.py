@@ -19,7 +19,8 @@ REPORT_FILE = "report.html"
 
 
 def check_result_folder(folder: Path, inputs: Sequence[Path]) -> None:
-    check_targets((folder / PLAN_FILE, folder / REPORT_FILE), inputs)
+    duties = [folder / DUTIES_FILE] if any(each.name == DUTIES_FILE for each in inputs) else []
+    check_targets((folder / PLAN_FILE, *duties, folder / REPORT_FILE), inputs)
 
 
 def stale_plan_warnings(result: Result, folder: Path) -> tuple[Diagnostic, ...]:

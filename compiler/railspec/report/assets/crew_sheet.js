@@ -157,4 +157,7 @@ function drawCrewSheet(sheet, plan, view, data) {
   );
   const bars = view.crews.flatMap((crew, row) => (duties.has(crew) ? [activity(duties.get(crew), rowY(firstRow + row))] : []));
   canvas.replaceChildren(...background(), ...lines, ...bars, ...uncovered);
+  for (const name of canvas.querySelectorAll(".crew-name")) {
+    canvas.appendChild(name.parentNode.cloneNode()).append(name);
+  }
 }

@@ -53,9 +53,7 @@ def goal_text(plan: CrewPlan) -> str:
     if plan.status == "optimal":
         proof = "proved optimal for these trains"
     goal = " ".join(plan.objective_text.split())
-    return (
-        f"{goal} = {number_text(plan.objective)}, {proof}"
-    )
+    return f"{goal} = {number_text(plan.objective)}, {proof}"
 
 
 def _value_text(name: str, value: float | None) -> str:

@@ -33,11 +33,13 @@ def option_folders(plans: Sequence[CrewPlan]) -> list[str]:
 
 def option_result(result: Result, option: CrewPlan) -> Result:
     """What was found of the scenario's own plan alone is left out."""
+    # An option's proof holds for its trains. Only if those are settled does the crews' objective have a bound.
+    settled = result.bound is not None and result.objective_text == result.crews[0].objective_text
     return replace(
         result,
-        status=option.status,
+        status=option.status if settled else "feasible",
         objective=option.objective,
-        bound=option.bound,
+        bound=option.bound if settled else None,
         baseline=None,
         baseline_breaks=(),
         objective_text=option.objective_text,
