@@ -8,11 +8,11 @@ import highspy
 
 import railspec
 from railspec.formats.timetable_table import timetable_csv
-from tests.properties.changes import Allow, ChangedOracle, Changes, Dispatcher
+from tests.properties.changes import Allow, ChangedOracle, Dispatcher
 from tests.properties.claims import near
 from tests.properties.enumeration import Unsettled
 from tests.properties.formulas import Writer
-from tests.properties.model import SERVICES, SEVEN, Limit, clock, name
+from tests.properties.model import SERVICES, SEVEN, Disruption, Limit, clock, name
 from tests.properties.railways import Inventor, keeps_the_rules
 
 KINDS = ("cancel", "swaps", "service", "track changes")
@@ -31,6 +31,13 @@ class Shuttles(Inventor):
         if not case.journeys and "track changes" in self.kinds:
             case.sections[self.random.randrange(len(case.sections))] = "quadruple"
             case.limits.append(Limit("headway departure", self.random.randint(1, 2)))
+        if not case.journeys and "swaps" in self.kinds and self.chance(0.85):
+            case.platforms = [
+                self.random.choice([("12", "12"), ("123", "123"), ("12", "23")]) for _ in self.stations
+            ]
+            case.sections = [each.replace("single", "double") for each in case.sections]
+            others = [each for each in case.limits if each.name != "lateness" and self.chance(0.4)]
+            case.limits = [Limit("lateness", 5), *others]
         others, start, time, platform = list(case.journeys), 0, SEVEN + self.seconds(0, 3), None
         ending = [number for number, each in enumerate(others) if not each.turns_into]
         share = (len(others) > 1) * 0.95 if "swaps" in self.kinds else 0.6 if "cancel" in self.kinds else 0.2
@@ -38,7 +45,7 @@ class Shuttles(Inventor):
             feeder = ending[0] if "swaps" in self.kinds else self.random.choice(ending)
             start, time, _, _, platform, _ = others[feeder].rows[-1]
             others[feeder] = others[feeder]._replace(turns_into=name)
-            time += self.seconds(0, 1)
+            time = max(time, others[-1].rows[0].departure) + self.seconds(0, 1)
         way = self._way(start, True)
         for wait in range(self.period if valid else 1):
             case.journeys = [*others, self._journey(case, name, way, time + wait, platform)]
@@ -54,7 +61,13 @@ class Shuttles(Inventor):
                 yield Allow(what, scope, self.random.randint(0, 3) if kind == "cancel" else None)
 
     def incident(self, longest=3):
-        return replace(super().incident(longest), allowances=tuple(self.allowances()))
+        case = super().incident(longest)
+        if "swaps" in self.kinds and self.chance(0.7):
+            early = min(case.journeys[:2], key=lambda each: each.rows[-1].arrival)
+            start = early.rows[0]
+            held = Disruption("delay", start.departure, None, start.station, by=longest + 1, train=early.name)
+            case = replace(case, disruptions=[held], now=None)
+        return replace(case, allowances=tuple(self.allowances()))
 
 
 def allowing(*kinds):
@@ -78,6 +91,8 @@ def with_rules(seed):
     random = Random(seed)
     case = Shuttles(random, (random.choice(KINDS),)).incident(longest=2)
     case = replace(case, now=SEVEN - 2, transfers=[each for each in case.transfers if each.wait is None])
+    # A rule's own objective prunes nothing, so the windows have to be narrow.
+    case.limits = [each._replace(value=3) if each.name == "lateness" else each for each in case.limits]
     writer = Writer(random, case)
     if random.random() < 0.6:
         case.rules.append(writer.rule("own", random.randint(1, 2), random.choice([None, 1, Fraction(5, 2)])))
@@ -112,7 +127,8 @@ def solves_like_brute_force(case, folder, solvers=("search", "highs")):
         assert oracle.judge(oracle.layout.plan_of(result.plan.trains)) == best, solver
         stops = [call.stops for train in result.plan.trains for call in train.calls]
         assert stops == [call.stops for call in oracle.layout.calls]
-        assert made == Changes() or costs[Changes()] != best, f"{solver} makes {made} for nothing"
+        fewer = [each for each in costs if each.is_within(made) and costs[each] == best]
+        assert not fewer, f"{solver} makes {made}"
         verdict = railspec.check(spec, scenario="incident", plan=_written(result, folder))
         assert (verdict.broken, verdict.objective) == ((), near(best[0])), solver
         _reads_back(case, result, folder)
