@@ -1,5 +1,6 @@
 """Rules of one's own under `allow`, and scenarios that allow more than the model holds."""
 
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -48,6 +49,12 @@ def test_the_past_does_not_excuse_a_rule_that_a_cancellation_breaks(tmp_path, ru
     assert minutes(spec) == 20
 
 
+def test_each_cancelled_train_has_its_cost(tmp_path):
+    result = railspec.solve(load(tmp_path, "cancel"))
+    assert [each.rule for each in result.violations] == ["cancelled_train"] * 2
+    assert result.objective == 300 + 2 * 240
+
+
 def test_a_min_ignores_cancelled_trains_however_large_its_terms(tmp_path):
     goal = ("minimize delay", "minimize min(100000 * t.arr.delay for t in trains where t == L1 or t == L2)")
     assert minutes(load(tmp_path, "cancel", "", goal)) == 500_000
@@ -91,7 +98,7 @@ def test_with_swaps_left_out_the_bound_is_true(tmp_path, monkeypatch, late, expe
 
 
 def test_trying_near_changes_first_keeps_the_optimum(tmp_path, monkeypatch):
-    from railspec.plan import near_changes, solving
+    from railspec.plan import allowing, near_changes, solving
 
     tried = []
 
@@ -101,6 +108,10 @@ def test_trying_near_changes_first_keeps_the_optimum(tmp_path, monkeypatch):
 
     monkeypatch.setattr(near_changes, "_FEW_SWITCHES", 0)
     monkeypatch.setattr(solving, "with_near_changes_only", watched)
+    all_changes = allowing.allowed_changes
+    monkeypatch.setattr(
+        allowing, "allowed_changes", lambda *a, **k: replace(all_changes(*a, **k), complete=False)
+    )
     both = ("allow local -> rapid at A", "allow local -> rapid at A; allow rapid -> local")
-    assert minutes(load(tmp_path, "service", "", both)) == 4
+    assert railspec.solve(load(tmp_path, "service", "", both)).objective == 240
     assert tried[0] is not None

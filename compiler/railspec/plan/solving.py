@@ -197,11 +197,10 @@ def _with_head_start(
     if found is None:
         return start
     plan = with_no_change(found.evaluator.windows, world)
-    near = with_near_changes_only(replace(world, scenario=scenario), plan)
+    near = None if world.allowed.complete else with_near_changes_only(replace(world, scenario=scenario), plan)
     if near is not None and not counts_passengers(world) and not budget.spent:
-        # The whole problem is worth keeping time for only if it can give a bound, or has a second step.
-        keeps_time = world.allowed.complete or world.scenario.within is not None
-        share = budget.at_most(_SHARE * budget.seconds_left) if keeps_time else budget
+        # The whole problem can prove nothing, so time is kept for it only if it has a second step.
+        share = budget.at_most(_SHARE * budget.seconds_left) if world.scenario.within else budget
         part = Opening(near, reach_around(world, plan.earliest), judged(near, plan), start.checking_seconds)
         better = minimised_in_turn(part, solver, share, _with_bound(watcher, start.floor))[-1].best
         plan = better.evaluator.windows if better else plan

@@ -27,7 +27,12 @@ _LARGEST_EXACT = 2.0**50
 def tidied(graph: Graph, solution: Solution, engine: Engine, budget: Budget) -> Solution:
     """No step raises the objective. Where none finds anything, the solution itself is returned."""
     graph = replace(graph, objectives=graph.objectives[:1])
-    steps: tuple[Step, ...] = (_rename_platforms, _take_back_changes, _release_trains)
+    steps: tuple[Step, ...] = (
+        _take_back_allowed_changes,
+        _rename_platforms,
+        _take_back_changes,
+        _release_trains,
+    )
     longest = 0.0
     for step in steps:
         # Setting a step up cannot be interrupted, and takes about as long as the one before.
@@ -67,6 +72,15 @@ def _changes(graph: Graph, counted: Bools) -> Objective:
     return Objective(float(planned.sum()), np.zeros(len(graph.events)), counted * 1.0 - 2.0 * planned)
 
 
+def _take_back_allowed_changes(graph: Graph, solution: Solution, engine: Engine, budget: Budget) -> Solution:
+    """A cancellation, a swap or another service or track is worse than any number of orders and platforms."""
+    switches = graph.choices.kind == ChoiceKind.CHANGE
+    if not (made := int((switches & (solution.choices != graph.choices.planned)).sum())):
+        return solution
+    nothing = np.zeros_like(switches)
+    return _second_best(graph, solution, nothing, _changes(graph, switches), made, engine, budget)
+
+
 def _rename_platforms(graph: Graph, solution: Solution, engine: Engine, budget: Budget) -> Solution:
     """At the same times, each group of stays that overlap is a small problem of its own."""
     is_platform = graph.choices.kind == ChoiceKind.PLATFORM
@@ -102,8 +116,14 @@ def _release_trains(graph: Graph, solution: Solution, engine: Engine, budget: Bu
     events, weights = graph.events, graph.objectives[0].event_weights
     timed = (events.kind != EventKind.HELPER) & (events.earliest < events.latest)
     arrives = timed & (events.kind != EventKind.DEPARTURE)
-    # Engines return earliest times, so only an unpriced arrival or a general row can hide a needless wait.
-    if (weights[arrives] > 0).all() and obstacle_to_search(graph) is None:
+    # Engines return earliest times, so only an unpriced arrival, a general row, or an alternative that holds
+    # a departure back, such as waiting for a `slow` to end, can hide a needless wait.
+    arcs, times = graph.arcs, solution.times
+    holding = (times[arcs.head] == times[arcs.tail] + arcs.gap) & (times > events.earliest)[arcs.head]
+    guards = arcs.guards[holding & (events.kind[arcs.head] == EventKind.DEPARTURE)]
+    optional = (graph.choices.kind[guards >> 1] == ChoiceKind.ALTERNATIVE) & (guards != TRUE)
+    by_choice = (optional.any(axis=1) & solution.holds(guards).all(axis=1)).any()
+    if (weights[arrives] > 0).all() and not by_choice and obstacle_to_search(graph) is None:
         return solution
     held = Objective(-float(events.earliest[timed].sum()), timed * 1.0, np.zeros(len(graph.choices)))
     return _second_best(

@@ -156,7 +156,7 @@ def _neutral(node: ex.Fold, world: World, outer: Loops) -> int:
         node, function="min" if node.function == "max" else "max", loops=outer[:needed] + node.loops
     )
     low, high = Evaluator(world, windows.of_any_plan(world)).bounds(opposite, Frame.of(1))
-    return math.floor(low[0]) if node.function == "max" else math.ceil(high[0])
+    return math.floor(float(low[0])) if node.function == "max" else math.ceil(float(high[0]))
 
 
 def _refuse_if_ambiguous(node: ex.Expression, world: World) -> None:
