@@ -47,8 +47,13 @@ EXAMPLES = {
     "use": 'use "company.rail"',
     "waive": 'waive short_stops for R104 "the reason"',
 }
-_ALLOWED = ("rapid -> local at Daiba", "swaps at Daiba", "cancel for local cost 10min", "track changes")
-_ALLOWED += ("crew changes",)
+_ALLOWED = (
+    "rapid -> local at Daiba",
+    "swaps at Daiba",
+    "cancel for local cost 10min",
+    "track changes",
+    "crew changes",
+)
 _OPERATORS = {"+", "-", "*", "/", ".", "(", "==", "!=", "<", "<=", ">", ">=", "=>", "<=>"}
 _OPERATORS |= {"and", "or", "not", "in", "before", "if"}
 _DESCRIPTIONS = {"NAME": "a name", "WORD": "a word", "STRING": "text in quotes"}

@@ -40,8 +40,8 @@ MISTAKES = {
     "let gap = gap + 1s": "[gap] gap is defined by itself; give it a value that does not use it",
     'timetable from "./timetable.csv"': '["./timetable.csv"] this table is already read, at line.rail:9; '
     "remove one of the two statements",
-    "use std.crew.eu": "[std.crew.eu] the library has no std.crew.eu; remove it: this version has only "
-    "std.core, which every spec has already",
+    "use std.crew.uk": "[std.crew.uk] the library has no std.crew.uk; write one of std.crew.eu, "
+    "std.crew.hours, std.crew.japan, std.crew.us",
     rule("c.delay <= 3min"): "[delay] a call has no delay; write c.arr.delay or c.dep.delay",
     rule("c.arival <= 08:00"): "[arival] a call has no arival; did you mean arr?",
     rule(
@@ -69,13 +69,9 @@ MISTAKES = {
     scenario("close platform 3 at Aoba during 07:00..08:00"): "[3] Aoba has no platform 3; it has 1, 2",
     scenario("minimize delays"): "[delays] no name delays; did you mean delay?",
     scenario("maximize delay"): "[maximize delay] no statement `maximize`; write `minimize -(…)`",
-    'duties from "duties.csv"': f"[duties] `duties from` {LATER}",
-    'duties from "duties.csv"': f"[duties] `duties from` {LATER}",
-    "crew changeover >= 4min": f"[crew changeover] `crew changeover` {LATER}",
-    "passengers crowding = 2": f"[passengers crowding] `passengers crowding` {LATER}",
-    "load <= 250%": f"[load] `load` {LATER}",
-    scenario("minimize disutility"): f"[disutility] `disutility` {LATER}",
-    rule("p.count <= 3", "for p in pieces"): f"[pieces] `pieces` {LATER}",
+    'units from "units.csv"': f"[units] `units from` {LATER}",
+    scenario("minimize overflow"): f"[overflow] `overflow` {LATER}",
+    rule("p.count <= 3", "for p in units"): f"[units] `units` {LATER}",
 }
 
 
@@ -124,7 +120,7 @@ def test_the_uses_of_a_badly_declared_limit_get_no_error(tmp_path):
         "c.dep - c.arr <= c.limit.long_hold"
     )
     assert errors(tmp_path, text) == [
-        "[period] no type of limit period; write one of duration, number, distance, time"
+        "[period] no type of limit period; write one of duration, number, distance, time, curve"
     ]
 
 

@@ -189,8 +189,8 @@ class _Reader:
         raise CellError(f"no station {shown(cell)}", hint)
 
     def _check_filled(self, row: int) -> None:
-        values = {"train": self.trains, "from": self.origins, "to": self.destinations}
-        empty = [name for name in values if not values[name][row] and _is_empty(self.table.texts(name)[row])]
+        values = {"train": self.trains[row], "from": self.origins[row], "to": self.destinations[row]}
+        empty = [name for name in values if not values[name] and _is_empty(self.table.texts(name)[row])]
         if len(empty) == len(values) and _is_empty(self.table.texts("role")[row]):
             return
         for name in empty:
