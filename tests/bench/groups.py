@@ -3,6 +3,7 @@
 from contextlib import contextmanager
 
 from tests.bench import specs
+from tests.bench.crews import crews
 from tests.bench.passengers import passengers
 from tests.bench.runner import SMALL, TOLERANCE, verified
 from tests.bench.specs import CASES, DAY, Unavailable
@@ -188,4 +189,4 @@ def _faster(findings, target, ours, theirs, factor):
     findings.target(target, measured, ours.proved and ratio >= factor)
 
 
-GROUPS = {group.__name__: group for group in (hour, day, export, check, scale, hard, passengers, sumo)}
+GROUPS = {group.__name__: group for group in (hour, day, export, check, scale, hard, crews, passengers, sumo)}

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import railspec
 import railspec_dsl
+from railspec.backends.duties import compiling as duties
 from railspec.backends.search import compiling
 from railspec.simulate.annealing import compiling as annealer
 
@@ -14,7 +15,7 @@ from railspec.simulate.annealing import compiling as annealer
 def warm_up():
     for file in (railspec.__file__, railspec_dsl.__file__, __file__):
         compileall.compile_dir(Path(file).parent, quiet=2)
-    for kernel in (compiling, annealer):
+    for kernel in (compiling, duties, annealer):
         if not kernel.is_compiled():
             kernel.start_compiling()
         while not kernel.is_compiled():

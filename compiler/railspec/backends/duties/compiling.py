@@ -66,7 +66,7 @@ def _folder() -> Path:
 def _dispatchers(folder: Path) -> Kernel:
     whole, real = np.zeros(1, np.int64), np.zeros(1)
     routes = Routes._make([*[whole] * 6, *[real] * 9, 0, 0, 0.0, 0.0, 0.0, 0.0, 0.0])
-    labels = Labels(real, real, real, real, whole, whole, whole)
+    labels = Labels(real, real, real, real, real, whole, whole, whole)
     return Kernel(
         *jit.dispatchers(
             folder,

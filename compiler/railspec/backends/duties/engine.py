@@ -4,25 +4,24 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from contextlib import suppress
 
 import numpy as np
 
 from railspec.backends.duties.branching import branch
 from railspec.backends.duties.generation import Effort, Generator, Solved
 from railspec.backends.duties.heuristics import completed, dive, fill_greedily, packed
-from railspec.backends.duties.incumbent import Incumbent, Refuse, slack
+from railspec.backends.duties.incumbent import Incumbent, Refuse, Roster, slack
 from railspec.backends.duties.neighbourhoods import improve
 from railspec.backends.duties.pool import Pool
 from railspec.backends.duties.pricing import Pricer
 from railspec.backends.duties.problem import Duty, DutyOutcome, DutyProblem
 from railspec.backends.duties.selection import select
 from railspec.backends.duties.survey import NARROW
-from railspec.backends.engine import Budget, OutOfTime, Progress
-from railspec.graph.arrays import Bools
+from railspec.backends.engine import Budget, OutOfTime, Progress, SolverError
+from railspec.graph.arrays import Bools, Ints
 
-_QUICK_ROUNDS = 100
-_PATIENCE, _QUICK_PATIENCE = 60, 5
+_QUICK_ROUNDS, _EARLY_ROUNDS = 100, 30
+_PATIENCE = 100
 _MILP_COLUMNS, _MILP_NODES, _MILP_TRIES = 3_000, 50, 20
 
 
@@ -43,12 +42,20 @@ def plan_duties(
         return DutyOutcome(None, math.inf, math.inf, proved=True)
     pool = Pool(problem, budget)
     best = Incumbent(problem, pool, refuse, progress)
-    with suppress(OutOfTime):
+    try:
         pool.add_given(start)
         generator = Generator(problem, pool, best, budget)
         _first_rosters(problem, generator, start)
-        root = _search(problem, generator, effort)
+        root = (
+            _search_fully(problem, generator) if effort >= 1 else _search_quickly(problem, generator, effort)
+        )
         _settle_ties(generator, root)
+    except OutOfTime:
+        pass
+    except SolverError as error:
+        if best.roster is None:
+            raise
+        budget.notify(f"The search for duties ended early: {error}")
     return best.outcome()
 
 
@@ -62,36 +69,74 @@ def _first_rosters(problem: DutyProblem, generator: Generator, start: Sequence[D
     fill_greedily(generator, kept)
 
 
-def _search(problem: DutyProblem, generator: Generator, effort: float) -> Solved:
-    pool, best, budget, scope = generator.pool, generator.best, generator.budget, generator.root
-    is_quick = effort < 1
-    spare = budget.seconds_left / 2 if budget.deadline < math.inf else 0.0
-    root = generator.solve(scope, Effort(5 + _QUICK_ROUNDS * effort if is_quick else math.inf, spare))
-    if best.proved:
-        return root
-    draft = dive(generator, root, rounds=2 if is_quick else 10, steps=40)
-    if generator.is_large:
-        if not is_quick or best.roster is None:
-            improve(problem, generator, root, draft, _QUICK_PATIENCE if is_quick else _PATIENCE)
-    elif not best.proved and (not is_quick or best.roster is None):
-        columns = np.flatnonzero(scope.allows(pool))
-        if root.survey is not None:
-            columns = root.survey.candidates(pool, best.cutoff)
-        select(pool, best, scope, columns[:_MILP_COLUMNS], budget, _MILP_NODES, _MILP_TRIES)
-    if not best.proved and not is_quick:
+def _search_quickly(problem: DutyProblem, generator: Generator, effort: float) -> Solved:
+    best = generator.best
+    root = _solve_root(generator, 5 + _QUICK_ROUNDS * effort)
+    if not best.proved:
+        draft = dive(generator, root, rounds=2, steps=15)
+        if generator.is_large:
+            improve(problem, generator, root, draft, patience=0)
+        elif best.roster is None:
+            _select(generator, root)
+    return root
+
+
+def _search_fully(problem: DutyProblem, generator: Generator) -> Solved:
+    best = generator.best
+    root = _solve_root(generator, _EARLY_ROUNDS)
+    if generator.is_large and not best.proved:
+        # Good prices will take a while, so get a fair roster first.
+        improve(problem, generator, root, dive(generator, root, rounds=2, steps=15), patience=0)
+    if not best.proved:
+        root = _solve_root(generator, math.inf)
+    if not best.proved:
+        draft = dive(generator, root, rounds=10, steps=40)
+        if generator.is_large:
+            improve(problem, generator, root, draft, _PATIENCE)
+        elif not best.proved:
+            _select(generator, root)
+    if not best.proved:
         branch(generator, root)
     return root
+
+
+def _solve_root(generator: Generator, rounds: float) -> Solved:
+    budget = generator.budget
+    spare = budget.seconds_left / 2 if budget.deadline < math.inf else 0.0
+    return generator.solve(generator.root, Effort(rounds, spare))
+
+
+def _select(generator: Generator, root: Solved, for_ties: bool = False) -> None:
+    """A brief MILP over the pool's likeliest columns."""
+    pool, best, scope = generator.pool, generator.best, generator.root
+    columns = np.flatnonzero(scope.allows(pool))
+    if root.survey is not None:
+        columns = root.survey.candidates(pool, best.cost + slack(best.cost) if for_ties else best.cutoff)
+    if generator.is_large:
+        # The MILP would not get past its first node, so it only chooses among the roster's duties and their likes.
+        columns = columns[:0]
+    columns = np.union1d(columns[:_MILP_COLUMNS], _alike(pool, best.roster or ()))
+    select(pool, best, scope, columns, generator.budget, _MILP_NODES, _MILP_TRIES, for_ties)
+
+
+def _alike(pool: Pool, roster: Roster) -> Ints:
+    """The columns in which the same crews drive the same pieces."""
+    keys = np.column_stack([pool.crew, pool.pieces])
+    wanted = {keys[column].tobytes() for column in roster}
+    same_start = np.flatnonzero(
+        np.isin(pool.pieces[:, 0], pool.pieces[list(roster), 0]) & np.isfinite(pool.cost)
+    )
+    return np.array([column for column in same_start if keys[column].tobytes() in wanted], np.int64)
 
 
 def _settle_ties(generator: Generator, root: Solved) -> None:
     pool, best = generator.pool, generator.best
     if best.roster is None or not pool.tie_cost.any():
         return
-    columns = np.flatnonzero(generator.root.allows(pool))
-    if root.survey is not None:
-        columns = root.survey.candidates(pool, best.cost + slack(best.cost))
-    columns = np.union1d(columns[:_MILP_COLUMNS], np.array(best.roster, np.int64))
-    select(pool, best, generator.root, columns, generator.budget, _MILP_NODES, _MILP_TRIES, for_ties=True)
+    for column in sorted(set(best.roster)):
+        if pool.tie_cost[column]:
+            generator.surveyor.list_alike(column)
+    _select(generator, root, for_ties=True)
 
 
 def reachable_nodes(problem: DutyProblem, crew: int) -> Bools:

@@ -23,6 +23,8 @@ from railspec.backends.engine import Budget
 from railspec.graph.arrays import Floats
 
 _HIGHEST_PENALTY_FACTOR = 1e6
+# While stand-ins remain, a heuristic solve may take this many times its rounds.
+_OVERTIME = 4
 _SMOOTHING = 0.7
 _ROUNDS_BETWEEN_BOUNDS = 10
 
@@ -72,7 +74,7 @@ class Generator:
     def start_bound(self) -> None:
         """The bound in which no piece has a price."""
         ceilings = np.full(len(self.root.most), math.inf)
-        self._unpriced = self.surveyor.survey(self.root, np.zeros(self.pool.piece_count), ceilings, EXACT)
+        self._unpriced = self.surveyor.survey(self.root, np.zeros(self.pool.piece_count), ceilings, 1)
         self.best.raise_bound(self._unpriced.bound)
 
     def solve(self, scope: Scope, effort: Effort) -> Solved:
@@ -131,6 +133,8 @@ class Generator:
             best.offer([*solved.scope.taken, *relaxed.chosen()])
         bound = best.rounded_up(max(solved.bound, best.bound))
         if best.rules_out(bound) or self.budget.seconds_left < effort.spare:
+            return True
+        if not effort.proving and rounds > _OVERTIME * effort.rounds:
             return True
         is_settled = bound >= relaxed.cost - slack(bound) and (
             solved.survey is not None or not effort.proving

@@ -80,8 +80,8 @@ def dive(generator: Generator, solved: Solved, rounds: int, steps: int, cutoff: 
         if best.proved or (cutoff and relaxed.exact and best.rules_out(relaxed.cost)):
             return rounded
         whole = int((shares > 1 - TOLERANCE).sum())
-        # Close to the deadline, longer strides still reach the bottom.
-        hurried = int(shares.sum() * seconds_a_step / (budget.seconds_left + 1e-3))
+        # Close to the deadline, longer strides still reach the bottom, with time to spare for mending.
+        hurried = int(2 * shares.sum() * seconds_a_step / (budget.seconds_left + 1e-3))
         count = max(int((shares > _NEARLY_WHOLE).sum()), whole + max(at_least, hurried))
         for first, end in dict.fromkeys([(0, count), (0, whole + 1), (whole + 1, whole + 2)]):
             deeper = packed(pool, scope, columns[first:end])

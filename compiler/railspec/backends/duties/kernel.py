@@ -19,8 +19,7 @@ TRAIN, FLAGS, PARENT, ARC = range(4)
 WHOLES = 4
 
 # The places in `Labels.state`.
-AT_VERTEX, AT_ARC, AT_LABEL, COUNT, DROPPED = range(5)
-STATES = 5
+AT_VERTEX, AT_ARC, AT_LABEL, COUNT = range(4)
 
 PAUSED, FINISHED, FULL = range(3)
 
@@ -62,6 +61,7 @@ class Labels(NamedTuple):
     arc_cost: Flat
     vertex_cost: Flat
     to_go: Flat
+    best_dropped: Flat  # one number: the lowest score of a label for which there was no room
     reals: Flat
     wholes: Flat
     first_label: Flat
@@ -92,8 +92,7 @@ def look_ahead(routes: Routes, labels: Labels, vertex: int, work: int) -> int:
 def extend(routes: Routes, labels: Labels, below: float, width: int, work: int) -> int:
     """Labels each vertex with the paths to it that may cost less than `below`.
 
-    It keeps the best `width` of those that no other dominates, and notes if it dropped any. A width of 0 keeps
-    all, even the dominated.
+    It keeps the best `width` of those that no other dominates. A width of 0 keeps all, even the dominated.
     """
     reals, wholes, first_label, state = labels.reals, labels.wholes, labels.first_label, labels.state
     vertex, arc, parent, count = state[AT_VERTEX], state[AT_ARC], state[AT_LABEL], state[COUNT]
@@ -149,8 +148,9 @@ def extend(routes: Routes, labels: Labels, below: float, width: int, work: int) 
                 work -= count - first_label[vertex]
                 count = _admit(reals, wholes, first_label[vertex], new, needed)
                 if count - first_label[vertex] > width:
-                    state[DROPPED] = 1
-                    count = _drop_worst(reals, wholes, first_label[vertex], count)
+                    dropped = _drop_worst(reals, wholes, first_label[vertex], count)
+                    labels.best_dropped[0] = min(labels.best_dropped[0], dropped)
+                    count -= 1
         if parent < first_label[tail + 1]:
             outcome = PAUSED if count < room else FULL
             break
@@ -187,13 +187,15 @@ def _is_as_free(reals: Flat, wholes: Flat, one: int, other: int, needed: int) ->
     return not (wholes[a + FLAGS] ^ needed) & ~(wholes[b + FLAGS] ^ needed)
 
 
-def _drop_worst(reals: Flat, wholes: Flat, first: int, end: int) -> int:
+def _drop_worst(reals: Flat, wholes: Flat, first: int, end: int) -> float:
+    """Puts the last label in its place, and returns its score."""
     worst = end - 1
     for label in range(first, end - 1):
         if reals[REALS * label + SCORE] > reals[REALS * worst + SCORE]:
             worst = label
+    score: float = reals[REALS * worst + SCORE]
     _copy(reals, wholes, end - 1, worst)
-    return end - 1
+    return score
 
 
 def _copy(reals: Flat, wholes: Flat, source: int, target: int) -> None:

@@ -39,12 +39,13 @@ class Pool:
         """The duties that no search finds, the idle and the known, and those of `start` that are paths."""
         crews, costs = self._problem.crews, PathCosts(self._problem)
         known = [(index, tuple(nodes)) for index, crew in enumerate(crews) for nodes in crew.known_duties]
-        others = [(index, ()) for index in range(len(crews))] + [
-            (crew, tuple(nodes)) for crew, nodes in start
-        ]
+        others: list[Duty] = [(index, ()) for index in range(len(crews))]
+        others += [(crew, tuple(nodes)) for crew, nodes in start]
         found = []
         for place, (crew, nodes) in enumerate([*known, *others]):
-            self._budget.checkpoint()
+            # The first few are taken even with no time left, so that there is an answer.
+            if place >= _BATCH and self._budget.spent:
+                break
             driven = [node for node in nodes if not node & 1]
             is_there = 0 <= crew < len(crews) and all(0 <= node < 2 * self.piece_count for node in nodes)
             if is_there and len(set(driven)) == len(driven):
@@ -64,7 +65,8 @@ class Pool:
                 self.cost[self.column_of[duty]] = cost
         duties, costs = list(fresh), np.array(list(fresh.values()))
         for first in range(0, len(duties), _BATCH):
-            self._budget.checkpoint()
+            if first:
+                self._budget.checkpoint()
             self._append(duties[first : first + _BATCH], costs[first : first + _BATCH])
 
     def _append(self, duties: list[Duty], cost: Floats) -> None:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import time
 from dataclasses import dataclass
 
 import numpy as np
@@ -20,8 +21,8 @@ _MOST_LABELS = 3_000_000
 
 # Steps between looks at the clock.
 _INTERPRETED_SLICE, _COMPILED_SLICE = 20_000, 2_000_000
-# Loading the compiled kernel takes about as long as plain Python does for this many arcs and slices' steps.
-_WORK_WORTH_LOADING = 600_000
+# Plain Python may take this long, and be tried on this many arcs for all crews. Loading Numba takes a little longer.
+_SECONDS_WORTH_LOADING, _MOST_INTERPRETED_ARCS = 0.5, 100_000
 
 # Of two paths that are otherwise alike, the one with fewer rides is kept. This is far below any tolerance.
 _RIDE_COST = 1e-10
@@ -31,15 +32,19 @@ _RIDE_COST = 1e-10
 class Paths:
     """The paths that were found, cheapest first. They can be traced only until the next search.
 
-    `complete` says that none was left out, other than by dominance.
+    No path that was left out, other than by dominance, costs less than `floor`.
     """
 
     cost: Floats
     last_vertex: Ints
-    complete: bool
+    floor: float
     _label: Ints
     _wholes: Ints
     _graph: CrewGraph
+
+    @property
+    def complete(self) -> bool:
+        return self.floor == math.inf
 
     def nodes(self, paths: Ints) -> Ints:
         """A row for each path, filled on the left with -1."""
@@ -69,7 +74,8 @@ class Pricer:
         self.network = network_of(problem)
         self._graphs: dict[int, CrewGraph] = {}
         self._reals, self._wholes = np.zeros(REALS * 1024), np.zeros(WHOLES * 1024, np.int64)
-        self._interpreted_work, self._has_asked = 0, False
+        self._is_large = len(problem.crews) * len(problem.arc_to) > _MOST_INTERPRETED_ARCS
+        self._has_asked, self._has_loaded, self._began = False, False, time.thread_time()
 
     def search(
         self,
@@ -95,26 +101,33 @@ class Pricer:
         vertex_cost[1:] += charges[graph.node[1:]] + _RIDE_COST * (graph.node[1:] & 1)
         to_go = np.full((vertices, routes.bands, 2), math.inf)
         to_go[:, :, 0] = end_cost[:, None]
-        first_label, state = np.ones(vertices + 1, np.int64), np.array([1, 0, 0, 1, 0], np.int64)
+        first_label, state = np.ones(vertices + 1, np.int64), np.array([1, 0, 0, 1], np.int64)
         first_label[0] = 0
         self._reals[:REALS] = (0, 0, *graph.source[:-1])
         self._wholes[:WHOLES] = (graph.source[-1], 0, 0, -1)
         labels = Labels(
-            weight * graph.arc_cost, vertex_cost, to_go.ravel(), self._reals, self._wholes, first_label, state
+            weight * graph.arc_cost,
+            vertex_cost,
+            to_go.ravel(),
+            np.full(1, math.inf),
+            self._reals,
+            self._wholes,
+            first_label,
+            state,
         )
 
         vertex, outcome = vertices - 1, kernel.PAUSED
         while vertex > 0:
-            form, *arguments, work = self._next_slice(graph, labels)
-            vertex = form.look_ahead(*arguments, vertex, work)
+            form, routes_seen, labels_seen, work = self._next_slice(graph, labels)
+            vertex = form.look_ahead(routes_seen, labels_seen, vertex, work)
         while outcome != kernel.FINISHED:
             if outcome == kernel.FULL:
                 self._reals = np.concatenate([self._reals, np.empty_like(self._reals)])
                 self._wholes = np.concatenate([self._wholes, np.empty_like(self._wholes)])
             room = min(most_labels, len(self._wholes) // WHOLES)
             labels = labels._replace(reals=self._reals, wholes=self._wholes[: WHOLES * room])
-            form, *arguments, work = self._next_slice(graph, labels)
-            outcome = form.extend(*arguments, float(below), width, work)
+            form, routes_seen, labels_seen, work = self._next_slice(graph, labels)
+            outcome = form.extend(routes_seen, labels_seen, float(below), width, work)
             if outcome == kernel.FULL and room == most_labels:
                 break
 
@@ -124,25 +137,27 @@ class Pricer:
         cost = self._reals[kernel.COST : REALS * count : REALS] + end_cost[at_vertex]
         ends = np.flatnonzero((cost < below) & (routes.needed_flags & ~wholes[:, kernel.FLAGS] == 0))
         ends = ends[np.argsort(cost[ends], kind="stable")]
-        complete = outcome == kernel.FINISHED and not state[kernel.DROPPED] and self.network.whole
-        return Paths(cost[ends], at_vertex[ends], complete, ends, wholes, graph)
+        floor = (
+            float(labels.best_dropped[0]) if outcome == kernel.FINISHED and self.network.whole else -math.inf
+        )
+        return Paths(cost[ends], at_vertex[ends], floor, ends, wholes, graph)
 
     def _next_slice(self, graph: CrewGraph, labels: Labels) -> tuple[Kernel, kernel.Flat, kernel.Flat, int]:
         self.budget.checkpoint()
-        if compiling.loaded() is None and self._interpreted_work > _WORK_WORTH_LOADING:
+        is_due = self._is_large or time.thread_time() - self._began > _SECONDS_WORTH_LOADING
+        if is_due and compiling.loaded() is None:
             self._ask_for_machine_code()
         if compiled := compiling.loaded():
             return compiled, graph.routes, labels, _COMPILED_SLICE
-        self._interpreted_work += min(_INTERPRETED_SLICE, 3 * len(graph.arc_cost))
         views = Labels._make(each.data for each in labels)
         return compiling.INTERPRETED, graph.listed_routes, views, _INTERPRETED_SLICE
 
     def _ask_for_machine_code(self) -> None:
         """Plain Python goes on meanwhile, and for good if Numba fails."""
-        if compiling.is_compiled():
+        if not self._has_loaded and compiling.is_compiled():
+            self._has_loaded = self._has_asked = True
             compiling.load_within(self.budget)
             self.budget.checkpoint()
-            self._interpreted_work = 0
         elif not self._has_asked:
             self._has_asked = True
             self.budget.notify("Compiling the search for duties for this machine. This is done once.")

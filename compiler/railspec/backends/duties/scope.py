@@ -58,9 +58,8 @@ class Scope:
         )
 
     def row_limits(self) -> tuple[Floats, Floats]:
-        return tuple(
-            np.concatenate([self.needed, crews]).astype(np.float64) for crews in (self.least, self.most)
-        )  # type: ignore[return-value]
+        needed = self.needed.astype(np.float64)
+        return np.concatenate([needed, self.least]), np.concatenate([needed, self.most])
 
     def settled_cost(self, pool: Pool) -> float:
         return float(pool.cost[list(self.taken)].sum())

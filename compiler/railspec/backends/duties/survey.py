@@ -17,7 +17,7 @@ from railspec.graph.arrays import Bools, Floats, Ints
 # How many paths may go on from a vertex.
 NARROW, WIDE, EXACT = 4, 24, 2_000
 
-_MOST_LISTED = 20_000
+_MOST_LISTED, _MOST_ALIKE = 20_000, 10
 _LABELS_A_LISTED_PATH = 30
 _MOST_USES_OF_A_PIECE = 4
 _TRACED_AT_ONCE = 5_000
@@ -96,7 +96,7 @@ class Surveyor:
                     self._varied(paths, (100 + pool.piece_count // 2) // len(crews) + 5),
                     paths.cost[:1],
                 )
-            floors[crew] = lowest.min(initial=ceilings[crew]) if paths.complete else -math.inf
+            floors[crew] = lowest.min(initial=min(ceilings[crew], paths.floor))
             found += self.traced(crew, paths, chosen)
         pool.add(found)
         allowed = scope.allows(pool)
@@ -117,6 +117,18 @@ class Surveyor:
             found += self.traced(crew, paths, np.arange(len(paths.cost)))
         self._pool.add(found)
         return True
+
+    def list_alike(self, column: int) -> None:
+        """Adds a few duties that drive the same pieces at no more cost, those with the fewest rides first."""
+        pool = self._pool
+        crew, is_own = int(pool.crew[column]), np.zeros(pool.piece_count + 1, np.bool_)
+        is_own[pool.pieces[column]] = True
+        price = pool.dearer_than_any()
+        charges = charges_for(np.full(pool.piece_count, price), is_own)
+        below = pool.cost[column] - price * is_own[:-1].sum() + 1e-6
+        for width in (WIDE, EVERY_PATH):
+            paths = self.pricer.search(crew, charges, below, width, 1.0, _labels_for(_MOST_ALIKE))
+            pool.add(self.traced(crew, paths, np.arange(min(_MOST_ALIKE, len(paths.cost)))))
 
     def traced(self, crew: int, paths: Paths, chosen: Ints) -> list[tuple[Duty, float]]:
         """The duties, with the costs of their paths."""
