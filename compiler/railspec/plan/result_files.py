@@ -46,7 +46,9 @@ def write_result(result: Result, folder: Path, inputs: Sequence[Path]) -> list[P
 
 def _files(result: Result, folder: Path) -> dict[Path, str]:
     if result.plan is None:
-        return {}
+        # A deadlock is worth a page of its own, where that parts no plan from its report.
+        drawn = result.nothing_done and result.deadlock and not (folder / PLAN_FILE).exists()
+        return {folder / REPORT_FILE: report_html(result)} if drawn else {}
     files = {folder / PLAN_FILE: timetable_csv(result.plan, result.network)}
     if result.crews:
         files[folder / DUTIES_FILE] = duties_csv(result.crews[0], result.network)

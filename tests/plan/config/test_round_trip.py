@@ -88,3 +88,10 @@ def test_an_edit_changes_the_run_and_sets_the_verdict_aside(tmp_path):
     assert (before.objective_text, before.objective) == ("2 * delay", 360)
     assert (after.objective_text, after.objective) == ("delay", 210)
     assert "not the one that was compiled" in after.diagnostics[0].message
+
+
+def test_a_config_with_waived_running_times_is_not_taken_for_damaged(tmp_path):
+    spec = small_line.load(
+        tmp_path, 'waive running_time for L1 "trial"\nscenario s { delay L1 at Aoba by 9min }'
+    )
+    assert outputs(run(railspec.compile(spec, "sim"), tmp_path)) == outputs(railspec.simulate(spec))

@@ -72,6 +72,7 @@ def simulate_config(path: Path) -> Result:
     if recorded is not None and recorded.digest == digest(document, run):
         return recorded.applied_to(run)
     if run.plan is not None:
+        _check_trains_run_forwards(setup.operation, calls)
         times = np.array([call[1:3] for train in run.plan.trains for call in train.calls], np.int64)
         _check_reach(setup.operation, times.reshape(-1, 2), calls)
     if recorded is None:
@@ -96,11 +97,11 @@ def _setup(document: Value) -> tuple[Setup, list[Value]]:
     known = NetworkReader(document.mapping(_KEYS))
     whole = read_trains(document["timetable"], known, CALL_FIGURES)
     operation, calls = read_operation(document["operation"], known, whole.timetable)
-    _check_trains_run_forwards(operation, calls)
     passengers = document.get("passengers", lambda each: read_passengers(each, known, whole), None)
     undisrupted = None
     if passengers is not None:
         undisrupted, usual_calls = read_operation(document["undisrupted"], known, whole.timetable)
+        _check_trains_run_forwards(operation, calls)
         _check_trains_run_forwards(undisrupted, usual_calls)
     elif "undisrupted" in document.content:
         document["undisrupted"].refuse("has no use without `passengers`", "remove it")
