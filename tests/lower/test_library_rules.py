@@ -107,3 +107,13 @@ def test_every_rule_of_the_library_is_named_in_a_test():
     library = {name for text in texts for name in re.findall(r"^rule (\w+)", text, re.MULTILINE)}
     tests = "".join(path.read_text(encoding="utf-8") for path in Path(__file__).parents[1].rglob("test_*.py"))
     assert library - set(re.findall(r'"(\w+)"', tests)) == set()
+
+
+def test_a_waiver_does_not_let_time_run_backwards(tmp_path):
+    waivers = "waive running_time for L3\nwaive dwell_time for L3\ndelay L3 at Chidori by 10min"
+    assert judged(tmp_path, waivers, [("07:21,07:22", "07:21,07:32")]) == [("time_order", "L3", 420)]
+    result = railspec.solve(load(tmp_path, f"scenario s {{\n{waivers}\n}}"))
+    assert [call.arrival for call in result.plan.trains[3].calls[-2:]] == [
+        7 * 3600 + 21 * 60,
+        7 * 3600 + 32 * 60,
+    ]

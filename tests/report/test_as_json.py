@@ -30,6 +30,8 @@ def test_the_keys_of_a_result():
         "seconds": 0.25,
         "interrupted": False,
         "passengers": None,
+        "crews": [],
+        "deadlock": [],
         "violations": [],
         "diagnostics": [],
     }
@@ -64,6 +66,7 @@ def test_the_keys_of_a_verdict():
             "source": rule,
             "statement": {"path": "line.rail", "line": 2, "column": 1, "text": "headway departure >= 90s"},
             "trains": ["L1", "R3"],
+            "crews": [],
             "place": "Daiba",
             "time": "07:05:00",
             "shortfall": 20,

@@ -86,7 +86,14 @@ def share_text(part: float, whole: float) -> str:
 
 
 def status_words(result: Result) -> tuple[str, str]:
-    """A heading, and a sentence that explains it."""
+    """A heading, and what explains it. No heading hides that a train has no driver."""
+    heading, explanation = _status_words(result)
+    if uncovered := len(result.crews[0].uncovered) if result.crews else 0:
+        explanation += f" {counted(uncovered, 'piece')} {'has' if uncovered == 1 else 'have'} no driver."
+    return heading, explanation
+
+
+def _status_words(result: Result) -> tuple[str, str]:
     if result.nothing_done:
         if result.deadlock:
             return "Nothing done", f"The run {breaks_text(result)}."

@@ -112,6 +112,10 @@ class _Solving:
                 return replace(
                     result, status=status, objective=None, bound=None, baseline=None, plan=None, crews=()
                 )
+            if goal.name and own.spent and not run.proved:
+                message = f"option {goal.name} ran out of time, so a better plan for it may exist"
+                note = Diagnostic(message, goal.objectives[0].span, "raise --time-limit", "note")
+                result = replace(result, diagnostics=(*result.diagnostics, note))
             runs.append(run)
 
         plans = [run.as_plan(goal.name or None) for goal, run in zip(goals, runs, strict=True) if run.best]
