@@ -9,20 +9,21 @@ import numpy as np
 
 from railspec.backends.duties.branching import branch
 from railspec.backends.duties.generation import Effort, Generator, Solved
-from railspec.backends.duties.heuristics import completed, dive, fill_greedily, packed
-from railspec.backends.duties.incumbent import Incumbent, Refuse, Roster, slack
+from railspec.backends.duties.heuristics import QUICK_ROUNDS, completed, dive, fill_greedily, packed
+from railspec.backends.duties.incumbent import Incumbent, Refuse
 from railspec.backends.duties.neighbourhoods import improve
 from railspec.backends.duties.pool import Pool
 from railspec.backends.duties.pricing import Pricer
 from railspec.backends.duties.problem import Duty, DutyOutcome, DutyProblem
-from railspec.backends.duties.selection import select
+from railspec.backends.duties.selection import BRIEF_NODES, BRIEF_TRIES, select
 from railspec.backends.duties.survey import NARROW
+from railspec.backends.duties.ties import settle_ties
 from railspec.backends.engine import Budget, OutOfTime, Progress, SolverError
-from railspec.graph.arrays import Bools, Ints
+from railspec.graph.arrays import Bools
 
-_QUICK_ROUNDS, _EARLY_ROUNDS = 100, 30
+_ROUNDS_AT_FULL_EFFORT, _EARLY_ROUNDS = 100, 30
 _PATIENCE = 100
-_MILP_COLUMNS, _MILP_NODES, _MILP_TRIES = 3_000, 50, 20
+_MILP_COLUMNS = 1_500
 
 
 def plan_duties(
@@ -49,7 +50,7 @@ def plan_duties(
         root = (
             _search_fully(problem, generator) if effort >= 1 else _search_quickly(problem, generator, effort)
         )
-        _settle_ties(generator, root)
+        settle_ties(generator, root, problem.step)
     except OutOfTime:
         pass
     except SolverError as error:
@@ -71,9 +72,9 @@ def _first_rosters(problem: DutyProblem, generator: Generator, start: Sequence[D
 
 def _search_quickly(problem: DutyProblem, generator: Generator, effort: float) -> Solved:
     best = generator.best
-    root = _solve_root(generator, 5 + _QUICK_ROUNDS * effort)
+    root = _solve_root(generator, 5 + _ROUNDS_AT_FULL_EFFORT * effort)
     if not best.proved:
-        draft = dive(generator, root, rounds=2, steps=15)
+        draft = dive(generator, root, rounds=QUICK_ROUNDS, steps=15)
         if generator.is_large:
             improve(problem, generator, root, draft, patience=0)
         elif best.roster is None:
@@ -86,7 +87,7 @@ def _search_fully(problem: DutyProblem, generator: Generator) -> Solved:
     root = _solve_root(generator, _EARLY_ROUNDS)
     if generator.is_large and not best.proved:
         # Good prices will take a while, so get a fair roster first.
-        improve(problem, generator, root, dive(generator, root, rounds=2, steps=15), patience=0)
+        improve(problem, generator, root, dive(generator, root, rounds=QUICK_ROUNDS, steps=15), patience=0)
     if not best.proved:
         root = _solve_root(generator, math.inf)
     if not best.proved:
@@ -106,37 +107,14 @@ def _solve_root(generator: Generator, rounds: float) -> Solved:
     return generator.solve(generator.root, Effort(rounds, spare))
 
 
-def _select(generator: Generator, root: Solved, for_ties: bool = False) -> None:
+def _select(generator: Generator, root: Solved) -> None:
     """A brief MILP over the pool's likeliest columns."""
     pool, best, scope = generator.pool, generator.best, generator.root
     columns = np.flatnonzero(scope.allows(pool))
     if root.survey is not None:
-        columns = root.survey.candidates(pool, best.cost + slack(best.cost) if for_ties else best.cutoff)
-    if generator.is_large:
-        # The MILP would not get past its first node, so it only chooses among the roster's duties and their likes.
-        columns = columns[:0]
-    columns = np.union1d(columns[:_MILP_COLUMNS], _alike(pool, best.roster or ()))
-    select(pool, best, scope, columns, generator.budget, _MILP_NODES, _MILP_TRIES, for_ties)
-
-
-def _alike(pool: Pool, roster: Roster) -> Ints:
-    """The columns in which the same crews drive the same pieces."""
-    keys = np.column_stack([pool.crew, pool.pieces])
-    wanted = {keys[column].tobytes() for column in roster}
-    same_start = np.flatnonzero(
-        np.isin(pool.pieces[:, 0], pool.pieces[list(roster), 0]) & np.isfinite(pool.cost)
-    )
-    return np.array([column for column in same_start if keys[column].tobytes() in wanted], np.int64)
-
-
-def _settle_ties(generator: Generator, root: Solved) -> None:
-    pool, best = generator.pool, generator.best
-    if best.roster is None or not pool.tie_cost.any():
-        return
-    for column in sorted(set(best.roster)):
-        if pool.tie_cost[column]:
-            generator.surveyor.list_alike(column)
-    _select(generator, root, for_ties=True)
+        columns = root.survey.candidates(pool, best.cutoff)
+    columns = np.union1d(columns[:_MILP_COLUMNS], np.array(best.roster or (), np.int64))
+    select(pool, best, scope, columns, generator.budget, BRIEF_NODES, BRIEF_TRIES)
 
 
 def reachable_nodes(problem: DutyProblem, crew: int) -> Bools:

@@ -15,8 +15,9 @@ from railspec.backends.duties.scope import Scope
 from railspec.backends.duties.survey import WIDE, charges_for
 from railspec.graph.arrays import Ints
 
+QUICK_ROUNDS = 2
 _GREEDY_CHOICES = 5
-_NEARLY_WHOLE, _LITTLE_SHORTFALL = 0.75, 0.1
+_NEARLY_WHOLE, _LITTLE_SHORTFALL, _LITTLE_RISE = 0.75, 0.1, 0.0005
 
 
 def packed(pool: Pool, scope: Scope, columns: Sequence[int]) -> Scope:
@@ -83,14 +84,30 @@ def dive(generator: Generator, solved: Solved, rounds: int, steps: int, cutoff: 
         # Close to the deadline, longer strides still reach the bottom, with time to spare for mending.
         hurried = int(2 * shares.sum() * seconds_a_step / (budget.seconds_left + 1e-3))
         count = max(int((shares > _NEARLY_WHOLE).sum()), whole + max(at_least, hurried))
-        for first, end in dict.fromkeys([(0, count), (0, whole + 1), (whole + 1, whole + 2)]):
-            deeper = packed(pool, scope, columns[first:end])
-            if len(deeper.taken) == len(scope.taken):
-                return rounded
-            found = generator.solve(deeper, Effort(rounds, proving=False)).relaxed
-            if found.shortfall <= relaxed.shortfall + _LITTLE_SHORTFALL:
-                break
-        scope, relaxed, seconds_a_step = deeper, found, time.monotonic() - began
+        choices = [
+            columns[:count],
+            columns[: whole + 1],
+            *([each] for each in columns[whole + 1 : whole + 3]),
+        ]
+        tried: dict[tuple[int, ...], Solved] = {}
+        for choice in choices[: 1 if hurried > at_least else None]:
+            deeper = packed(pool, scope, choice)
+            if len(deeper.taken) > len(scope.taken) and deeper.taken not in tried:
+                found = tried[deeper.taken] = generator.solve(deeper, Effort(rounds, proving=False))
+                if _is_harmless(generator, relaxed, found.relaxed, rounds):
+                    break
+        if not tried:
+            return rounded
+        found = min(tried.values(), key=lambda each: round(each.relaxed.cost, 6))
+        scope, relaxed, seconds_a_step = found.scope, found.relaxed, (time.monotonic() - began) / len(tried)
+
+
+def _is_harmless(generator: Generator, before: Relaxed, after: Relaxed, rounds: int) -> bool:
+    """A rough cost is too uncertain to go back for, and a quick dive has no time to."""
+    if after.shortfall > before.shortfall + _LITTLE_SHORTFALL:
+        return False
+    allowed = max(before.cost + _LITTLE_RISE * abs(before.cost), generator.best.bound)
+    return rounds <= QUICK_ROUNDS or not after.exact or after.cost <= allowed + TOLERANCE
 
 
 def _by_share(pool: Pool, relaxed: Relaxed) -> Ints:

@@ -13,7 +13,7 @@ from railspec.backends.duties.problem import DutyProblem
 from railspec.backends.duties.scope import Scope
 from railspec.graph.arrays import Floats, Ints
 
-_PIECES_FREED = (100, 150, 200)
+_PIECES_FREED = (180, 240)
 _TRIES_TO_MEND = 5
 
 

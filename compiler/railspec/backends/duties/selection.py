@@ -18,6 +18,8 @@ from railspec.backends.milp.processes import borrowed
 from railspec.backends.milp.solvers import LIBRARIES
 from railspec.graph.arrays import Floats, Ints, Ragged, starts_of
 
+BRIEF_NODES, BRIEF_TRIES = 50, 20
+
 Row = tuple[Sequence[int] | Ints, Sequence[float] | Floats, float]  # columns, weights and the least sum
 
 
