@@ -48,12 +48,14 @@ def _delhi(runner, findings):
         duties = answer["duties"] or []
         faults = crew_data.delhi_faults(services, duties)
         row = _row("Delhi", name, timing, len(duties) or math.inf)
+        if duties and faults:
+            row["status"] = "invalid"
         findings.rows.append({**row, "rules broken": number(len(faults))})
         if program == "engine":
             if duties and (faults or answer["bound"] > len(duties)):
                 findings.failures.append(f"Delhi: {faults[0] if faults else 'the bound is above the roster'}")
             findings.target(
-                f"Delhi: a checked roster and a lower bound within {LIMIT} s",
+                f"Delhi: a checked roster and a lower bound from a {LIMIT} s search",
                 f"{row['cost']} duties, bound {row['bound']}",
                 not faults and answer["bound"] > 0,
             )
