@@ -151,9 +151,12 @@ def simulate_config(path: str | PathLike[str]) -> Result:
     return document.simulate_config(Path(path))
 
 
-def simulate(spec: Spec, *, scenario: str | None = None) -> Result:
+def simulate(
+    spec: Spec, *, scenario: str | None = None, progress: Callable[[Progress], None] | None = None
+) -> Result:
     """The run with nothing done. It is `infeasible` if it breaks a rule, and has no plan if it deadlocks."""
     from railspec.plan import simulating
     from railspec.plan.situation import scenario_named
 
-    return simulating.simulate(spec._railway, scenario_named(spec._resolved, scenario))
+    chosen, tell = scenario_named(spec._resolved, scenario), progress or (lambda _progress: None)
+    return simulating.simulate(spec._railway, chosen, lambda message: tell(Progress(message=message)))

@@ -105,9 +105,8 @@ class StatementBuilder(ExpressionBuilder):
             value, rate = rate.left, rate.right
         else:
             value = syntax.Quantity(rate.span, "number", 0.0)
-        return syntax.Setting(
-            phrase.span, words[:-1], operator, value, qualifiers, self._rate(rate), words[-1]
-        )
+        whole = syntax.WithRate(value.span.to(words[-1].span), value, self._rate(rate), words[-1])
+        return syntax.Setting(phrase.span, words[:-1], operator, whole, qualifiers)
 
     def _rate(self, rate: syntax.Expression) -> syntax.Expression:
         """Only here may a duration be a fraction of a second."""

@@ -240,20 +240,26 @@ class Curve(Node):
 
 
 @dataclass(frozen=True)
+class WithRate(Node):
+    """`15s + 0.04s per passenger`. The rate is the last term."""
+
+    base: Expression
+    rate: Expression
+    per: Name
+
+
+@dataclass(frozen=True)
 class Setting(Node):
     """`headway departure >= 90s at Daiba`, or with no operator and value, `overtaking by rank`.
 
     The parser knows no limit by name: any words will do.
-    In `15s + 0.04s per passenger` the `value` is 15s, and the last term is the `rate`.
     `passengers informed after 5min` is read as `passengers informed = 5min`.
     """
 
     words: tuple[Name, ...]
     operator: Literal[">=", "<=", "="] | None
-    value: Expression | Curve | None
+    value: Expression | Curve | WithRate | None
     qualifiers: tuple[Qualifier, ...]
-    rate: Expression | None = None
-    per: Name | None = None
 
 
 @dataclass(frozen=True)

@@ -30,11 +30,11 @@ def train_rows(name, service, time):
 
 
 def demand_rows():
-    """Interchanges draw more people, and short journeys are commoner. Each is timed for a train to be there."""
+    """Many go to the city at S41, and interchanges draw more than other stations."""
     chance, groups = random.Random(5), Counter()
-    size = [5 if station in INTERCHANGES else 1 for station in STATIONS]
+    size = [4 if station in INTERCHANGES else 1 for station in STATIONS[:-1]] + [40]
     pairs = [(origin, end) for end in range(len(STATIONS)) for origin in range(end)]
-    weights = [size[origin] * size[end] * 0.95 ** (end - origin) for origin, end in pairs]
+    weights = [size[origin] * size[end] * 0.99 ** (end - origin) for origin, end in pairs]
     while groups.total() < PASSENGERS:
         origin, end = chance.choices(pairs, weights)[0]
         minute = (FIRST_TRAIN + origin * 120) // 60 + int(chance.triangular(0, (PAIRS - 2) * INTERVAL / 60))

@@ -6,6 +6,7 @@ from tests.bench import specs
 from tests.bench.crews import crews
 from tests.bench.passengers import passengers
 from tests.bench.runner import SMALL, TOLERANCE, verified
+from tests.bench.simulation import simulation
 from tests.bench.specs import CASES, DAY, Unavailable
 from tests.bench.sumo import sumo
 from tests.bench.tables import megabytes, number, seconds
@@ -189,4 +190,7 @@ def _faster(findings, target, ours, theirs, factor):
     findings.target(target, measured, ours.proved and ratio >= factor)
 
 
-GROUPS = {group.__name__: group for group in (hour, day, export, check, scale, hard, crews, passengers, sumo)}
+GROUPS = {
+    group.__name__: group
+    for group in (hour, day, export, check, scale, hard, crews, passengers, simulation, sumo)
+}

@@ -10,6 +10,7 @@ import railspec_dsl
 from railspec.backends.duties import compiling as duties
 from railspec.backends.search import compiling
 from railspec.simulate.annealing import compiling as annealer
+from railspec.simulate.passengers import compiling as simulator
 
 
 def warm_up():
@@ -22,6 +23,7 @@ def warm_up():
             if kernel.has_failed():
                 sys.exit(f"{kernel.__name__} could not compile its kernel")
             time.sleep(0.2)
+    simulator.compiled(lambda: None, lambda _message: None)
 
 
 if __name__ == "__main__":

@@ -35,13 +35,21 @@ def simulate(
         inputs = (spec,) if loaded is None else loaded.files
         if folder is not None:
             check_result_folder(folder, inputs)
-        result = api.simulate(loaded, scenario=scenario) if loaded else _run_config(spec, scenario, overrides)
+        if loaded is None:
+            result = _run_config(spec, scenario, overrides)
+        else:
+            result = api.simulate(loaded, scenario=scenario, progress=_say_why_it_is_slow)
         output.diagnostics(result.diagnostics)
         if folder is not None:
             output.diagnostics(stale_plan_warnings(result, folder))
         written = [] if folder is None else write_result(result, folder, inputs)
         output.result(lambda: result_text(result), lambda: result_json(result), written)
         output.status = Exit.BROKEN if result.status == "infeasible" else Exit.DONE
+
+
+def _say_why_it_is_slow(progress: api.Progress) -> None:
+    if progress.message:
+        click.echo(progress.message, err=True)
 
 
 def _run_config(path: Path, scenario: str | None, overrides: Sequence[str]) -> Result:

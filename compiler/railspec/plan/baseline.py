@@ -53,12 +53,11 @@ def with_transfers_kept(world: World) -> World:
 def nothing_done(
     world: World,
     checkpoint: Callable[[], None] = lambda: None,
-    reach: Floats | None = None,
     give_up: bool = False,
 ) -> Baseline:
     """With `give_up`, a long run ends as soon as it is sure to break a latest time."""
     world = with_transfers_kept(world)
-    reach = reach_around(world, windows.of_any_plan(world).earliest) if reach is None else reach
+    reach = reach_around(world, windows.of_any_plan(world).earliest)
     rules = [each for each in world.rules.requirements if not each.is_about_passengers]
     while True:
         grounded = ground(world, reach, None, rules, (), checkpoint=checkpoint, keep_platforms=True)
@@ -78,14 +77,14 @@ def nothing_done(
 def _overdue(graph: Graph, solution: Solution) -> tuple[str, ...]:
     """The rules whose latest times the run misses. The pairs still left out could only make it later."""
     arcs = graph.arcs
-    if _occasional_orders(graph).any():
+    if occasional_orders(graph).any():
         return ()
     bounds = (arcs.head == CLOCK) & (arcs.guards == TRUE).all(axis=1)
     missed = np.unique(arcs.origin[bounds & (solution.times[arcs.tail] + arcs.gap > 0), RULE])
     return tuple(dict.fromkeys(graph.legend.citations[each].name for each in missed.tolist()))
 
 
-def _occasional_orders(graph: Graph) -> Bools:
+def occasional_orders(graph: Graph) -> Bools:
     """An order's own two arcs tie it to the times. A rule that always reads the order adds more."""
     arcs = graph.arcs
     choice = arcs.guards.max(axis=1, initial=TRUE) >> 1
@@ -96,7 +95,7 @@ def _occasional_orders(graph: Graph) -> Bools:
 def _run(grounded: Grounded) -> tuple[Grounded, Run]:
     """An order that matters only at times, as under `single … during`, holds no train back at other times."""
     graph, arcs = grounded.graph, grounded.graph.arcs
-    occasional = _occasional_orders(graph)
+    occasional = occasional_orders(graph)
     if occasional.any():
         without = replace(graph, arcs=some_arcs(arcs, np.flatnonzero(~occasional)))
         loose = run_with_nothing_done(without)

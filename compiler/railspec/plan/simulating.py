@@ -11,6 +11,7 @@ from railspec.lower.check.violations import violations
 from railspec.lower.spec import Scenario
 from railspec.lower.types import Type
 from railspec.lower.world.world import World
+from railspec.plan.crews.rosters import crew_plan
 from railspec.plan.passengers.comparison import left_out
 from railspec.plan.simulated.runs import Runs
 from railspec.plan.simulated.study import Study
@@ -34,16 +35,20 @@ def simulate(
 ) -> Result:
     began = time.monotonic()
     runs, study = _prepared(world_of(railway, scenario), notify)
-    return replace(run_result(runs, runs.run()[0], study)[0], seconds=time.monotonic() - began)
+    result, findings = run_result(runs, runs.run()[0], study)
+    if findings is not None and railway.spec.roster.duties and not scenario.crew_changes:
+        result = replace(result, crews=(replace(crew_plan(findings), status=result.status, bound=None),))
+    return replace(result, seconds=time.monotonic() - began)
 
 
 def run_result(runs: Runs, day: Day, study: Study | None) -> tuple[Result, Findings | None]:
     world, objective = runs.world, runs.world.scenario.objectives[0]
+    result = result_of(_setup(runs, study), day, study.measuring if study else None)
     result = replace(
-        result_of(_setup(runs, study), day, study.measuring if study else None),
+        result,
         objective_text=objective.span.text,
         objective_in_seconds=objective.type is Type.DURATION,
-        diagnostics=(*world.spec.diagnostics, *left_out(world)),
+        diagnostics=(*world.spec.diagnostics, *left_out(world), *result.diagnostics),
     )
     if day.solution is None:
         return result, None

@@ -34,6 +34,18 @@ def result_json(result: Result) -> Json:
         "bound": _number(result.bound),
         "baseline": _number(result.baseline),
         "baseline_breaks": list(result.baseline_breaks),
+        "transfers": [
+            {
+                "feeder": each.feeder,
+                "onward": each.onward,
+                "station": result.network.stations[each.station].name,
+                "departure": clock_time(each.time),
+                "kept": each.kept,
+                "held": each.held,
+            }
+            for each in result.transfers
+        ],
+        "simulation": _simulation(result),
         "deadlock": [
             {
                 "train": each.train,
@@ -98,6 +110,21 @@ def _measured(measured: Measured | None, result: Result) -> Json | None:
             for flow in measured.flows
         ],
     }
+
+
+def _simulation(result: Result) -> Json | None:
+    """Totals only: a network has thousands of pairs of stations, and of runs."""
+    if result.simulation is None:
+        return None
+    journeys, loads = result.simulation.journeys, result.simulation.loads
+    totals = {
+        "passengers": (each.passengers for each in journeys),
+        "disutility": (each.after for each in journeys),
+        "planned_disutility": (each.planned for each in journeys),
+        "left_behind": (each.left_behind for runs in loads for each in runs),
+        "stranded": (each.stranded for each in journeys),
+    }
+    return {name: _number(round(sum(values), 3)) for name, values in totals.items()}
 
 
 def _violations(violations: Iterable[Violation]) -> list[Json]:

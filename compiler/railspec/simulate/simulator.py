@@ -13,6 +13,7 @@ from railspec.simulate.measuring import Measuring
 from railspec.simulate.passengers.crowd import Crowd
 from railspec.simulate.setup import Operation, Setup
 from railspec.simulate.together import Day, Together
+from railspec_dsl.diagnostics import Diagnostic
 
 ENGINE = "simulator"
 
@@ -56,6 +57,7 @@ def result_of(setup: Setup, day: Day, measuring: Measuring | None) -> Result:
         engine_reason="",
         seconds=0.0,
         baseline_breaks=breaks,
+        diagnostics=_short_stops(setup, day),
         nothing_done=True,
         deadlock=deadlock_of(operation.graph, day.deadlock),
         simulation=simulation,
@@ -72,6 +74,18 @@ def timetable_at(operation: Operation, times: Ints) -> Timetable:
         )
         trains.append(replace(train, calls=calls))
     return Timetable(tuple(trains))
+
+
+def _short_stops(setup: Setup, day: Day) -> tuple[Diagnostic, ...]:
+    if len(day.short_stops) == 0:
+        return ()
+    calls = [(train.name, call.station) for train in setup.timetable.trains for call in train.calls]
+    train, station = calls[day.short_stops[0]]
+    more = f", and at {len(day.short_stops) - 1:,} more" if len(day.short_stops) > 1 else ""
+    stop = f"the stop of {train} at {setup.network.stations[station].name}{more}"
+    message = f"with nothing done, there is less time than boarding needs at {stop}"
+    hint = "the rules and the planned orders come first, so people board in the time that those leave"
+    return (Diagnostic(message, None, hint, "warning"),)
 
 
 def _delay(planned: Timetable, plan: Timetable) -> float:

@@ -23,12 +23,16 @@ _MOST_SETTLINGS = 4
 
 @dataclass(frozen=True, eq=False)
 class Day:
-    """`forecast` has the times with nobody boarding. With a `deadlock`, a cycle of arcs, there is nothing else."""
+    """`forecast` has the times with nobody boarding. With a `deadlock`, a cycle of arcs, there is nothing else.
+
+    `short_stops` are the calls at which the rules leave less time than boarding needs.
+    """
 
     solution: Solution | None
     forecast: Solution | None = None
     outcome: Outcome | None = None
     deadlock: Ints = field(default_factory=lambda: np.zeros(0, np.int64))
+    short_stops: Ints = field(default_factory=lambda: np.zeros(0, np.int64))
 
 
 class Together:
@@ -64,53 +68,59 @@ class Together:
         alone = run_with_nothing_done(graph)
         if alone.solution is None or self._crowd is None:
             return Day(alone.solution, alone.solution, None, alone.deadlock)
-        solution, floor = alone.solution, graph.events.earliest
+        solution, floor, hurried = alone.solution, graph.events.earliest, self._fixed.copy()
         outcome = self._crowd.following(self._at(solution.times), disrupted=self._disrupted)
         for _ in range(_MOST_ANNOUNCEMENTS):
-            if (self._spare(outcome) >= 0).all():
+            if ((self._spare(outcome) >= 0) | hurried[self._stop_ends]).all():
                 break
-            solution, possible = self._lengthened(self._crowd, graph, solution, floor)
+            from_floor = replace(graph, events=replace(graph.events, earliest=floor))
+            solution = self._lengthened(self._crowd, from_floor, solution, hurried)
             outcome = self._crowd.following(self._at(solution.times), disrupted=self._disrupted)
-            if not possible:
-                break
             # From now on times only rise, so that the rounds end.
             floor = np.where(self._as_head >= 0, solution.times, floor)
-        return Day(solution, alone.solution, outcome)
+        return Day(
+            solution, alone.solution, outcome, short_stops=self._stop_ends[self._spare(outcome) < 0] >> 1
+        )
 
-    def _lengthened(
-        self, crowd: Crowd, graph: Graph, solution: Solution, floor: Ints
-    ) -> tuple[Solution, bool]:
-        """The run in which passengers are told the solution's times, and whether the rules leave time for them.
+    def _lengthened(self, crowd: Crowd, graph: Graph, solution: Solution, hurried: Bools) -> Solution:
+        """The run in which passengers are told the solution's times. `hurried` departures wait for nobody.
 
         A longer stop may overrun an alternative, as when a train is now too late to leave before a block. The
         alternatives are then settled anew, and the passengers run again on those.
         """
         announced, start, real = self._at(solution.times), solution.times, self._as_head >= 0
-        graph = replace(graph, events=replace(graph.events, earliest=floor))
-        pushing = self._pushing(graph.arcs, solution)
+        arcs, events = graph.arcs, graph.events
+        pushing = self._pushing(arcs, solution)
         for _ in range(_MOST_SETTLINGS):
-            arcs = graph.arcs
-            between = pushing[real[arcs.tail[pushing]]]
+            between, hurried_before = pushing[real[arcs.tail[pushing]]], hurried.sum()
             links = self._as_tail[arcs.tail[between]], self._as_head[arcs.head[between]], arcs.gap[between]
-            outcome = crowd.delaying(
-                announced, self._at(start), self._fixed, links, disrupted=self._disrupted
-            )
-            times = np.where(real, outcome.running.times[self._as_tail], start)
-            if Solution(times, solution.choices).satisfies(graph) and not self._has_options(
-                arcs, pushing, times
-            ):
-                return Solution(times, solution.choices), True
-            settled = run_with_nothing_done(replace(graph, arcs=joined_arcs([arcs, self._stops(outcome)])))
-            if settled.solution is None:
-                return Solution(times, solution.choices), False
-            solution, before = settled.solution, pushing
+            outcome = crowd.delaying(announced, self._at(start), hurried, links, disrupted=self._disrupted)
+            moved = Solution(np.where(real, outcome.running.times[self._as_tail], start), solution.choices)
+            if moved.satisfies(graph) and not self._has_options(graph, pushing, moved.times):
+                return moved
+            solution, before = self._settled(graph, outcome, hurried), pushing
             pushing = self._pushing(arcs, solution)
-            if np.array_equal(solution.times[real], times[real]) or np.array_equal(pushing, before):
+            nothing_new = np.array_equal(pushing, before) and hurried.sum() == hurried_before
+            if nothing_new or np.array_equal(solution.times[real], moved.times[real]):
                 break
             start = least_times(
-                arcs.tail[pushing], arcs.head[pushing], arcs.gap[pushing], floor, graph.events.planned
+                arcs.tail[pushing], arcs.head[pushing], arcs.gap[pushing], events.earliest, events.planned
             )
-        return solution, True
+        return solution
+
+    def _settled(self, graph: Graph, outcome: Outcome, hurried: Bools) -> Solution:
+        """The run with nothing done and these stops. Those that the rules leave no time for become `hurried`."""
+        while True:
+            tight = (self._spare(outcome) == 0) & ~hurried[self._stop_ends]
+            begins, ends, count = self._stop_begins[tight], self._stop_ends[tight], int(tight.sum())
+            guards, origin = np.full((count, 1), TRUE, np.int64), np.full((count, 4), -1, np.int32)
+            stops = Arcs(self._node[begins], self._node[ends], outcome.dwell[ends >> 1], guards, origin)
+            run = run_with_nothing_done(replace(graph, arcs=joined_arcs([stops, graph.arcs])))
+            if run.solution is not None:
+                return run.solution
+            in_cycle = run.deadlock[run.deadlock < count]
+            assert len(in_cycle), "the graph has run without the stops"
+            hurried[ends[in_cycle]] = True
 
     def _pushing(self, arcs: Arcs, solution: Solution) -> Ints:
         """The arcs that the solution keeps, and that can move a train."""
@@ -120,25 +130,19 @@ class Together:
             kept & solution.holds(arcs.guards).all(axis=1) & (head >= 0) & ~self._fixed[head]
         )
 
-    def _has_options(self, arcs: Arcs, pushing: Ints, times: Ints) -> bool:
+    def _has_options(self, graph: Graph, pushing: Ints, times: Ints) -> bool:
         """Whether an event waits under an alternative, so that another might now be better."""
-        graph = self.operation.graph
+        arcs = graph.arcs
         tight = times[arcs.head[pushing]] - times[arcs.tail[pushing]] == arcs.gap[pushing]
         late = times[arcs.head[pushing]] > graph.events.earliest[arcs.head[pushing]]
         return bool(
             (graph.choices.kind[arcs.guards[pushing[tight & late]] >> 1] == ChoiceKind.ALTERNATIVE).any()
         )
 
-    def _stops(self, outcome: Outcome) -> Arcs:
-        """An arc for each stop that lasts just as long as its passengers need."""
-        tight = self._spare(outcome) == 0
-        begins, ends, count = self._stop_begins[tight], self._stop_ends[tight], int(tight.sum())
-        guards, origin = np.full((count, 1), TRUE, np.int64), np.full((count, 4), -1, np.int32)
-        return Arcs(self._node[begins], self._node[ends], outcome.dwell[ends >> 1], guards, origin)
-
     def _spare(self, outcome: Outcome) -> Ints:
         times = outcome.running.times
-        return times[self._stop_ends] - times[self._stop_begins] - outcome.dwell[self._stop_ends >> 1]
+        spare: Ints = times[self._stop_ends] - times[self._stop_begins] - outcome.dwell[self._stop_ends >> 1]
+        return spare
 
     def _at(self, times: Ints) -> Running:
         return self._running.at(times[self.operation.arr], times[self.operation.dep])

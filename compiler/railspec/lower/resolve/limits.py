@@ -58,9 +58,11 @@ def settings(node: syntax.Setting, typer: Typer, words: Words, in_scenario: bool
             typer.names.fail(
                 f"`{limit.name}` has no run, so `between` cannot narrow it", qualifier.span, hint
             )
+    rated = node.value if isinstance(node.value, syntax.WithRate) else None
+    base = node.value.base if isinstance(node.value, syntax.WithRate) else node.value
     switched_on = ex.Constant(Type.TRUTH, node.span, True)
     value, narrowed = both(
-        lambda: switched_on if node.value is None else _value(node.value, limit, typer, words),
+        lambda: switched_on if base is None else _value(base, limit, typer, words),
         lambda: (
             passenger_scopes(node.qualifiers, limit, typer, words)
             if limit.subject.type is Type.PASSENGER
@@ -68,9 +70,9 @@ def settings(node: syntax.Setting, typer: Typer, words: Words, in_scenario: bool
         ),
     )
     values = [(limit, value)]
-    for rate, is_given in rate_limits(node, limit, typer):
+    for rate, is_given in rate_limits(rated.per if rated else None, limit, typer):
         nothing = ex.Constant(rate.type, node.span, 0)
-        values.append((rate, _value(node.rate, rate, typer, words) if is_given and node.rate else nothing))
+        values.append((rate, _value(rated.rate, rate, typer, words) if is_given and rated else nothing))
     return [Setting(*each, scope, node.span, in_scenario) for each in values for scope in narrowed]
 
 

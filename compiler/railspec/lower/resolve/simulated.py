@@ -34,14 +34,14 @@ def curve(node: syntax.Expression | syntax.Curve, limit: ex.Limit, typer: Typer,
     return ex.Curve(Type.CURVE, node.span, tuple(zip(values[::2], values[1::2], strict=True)))
 
 
-def rate_limits(node: syntax.Setting, limit: ex.Limit, typer: Typer) -> list[tuple[ex.Limit, bool]]:
+def rate_limits(per: syntax.Name | None, limit: ex.Limit, typer: Typer) -> list[tuple[ex.Limit, bool]]:
     """The limits `NAME per WORD` that a statement sets with it, and whether it gives each a rate."""
     rates = {name: each for name, each in typer.limits.items() if name.startswith(f"{limit.name} per ")}
-    given = node.per and f"{limit.name} per {name_key(node.per.text)}"
-    if node.per and given not in rates:
+    given = per and f"{limit.name} per {name_key(per.text)}"
+    if per and given not in rates:
         known = " or ".join(f"`{name.removeprefix(limit.name).strip()}`" for name in rates)
-        hint = f"write {known}" if rates else f"leave out `per {node.per.text}`"
-        typer.names.fail(f"`{limit.name}` has no rate per {node.per.text}", node.per.span, hint)
+        hint = f"write {known}" if rates else f"leave out `per {per.text}`"
+        typer.names.fail(f"`{limit.name}` has no rate per {per.text}", per.span, hint)
     return [(each, name == given) for name, each in rates.items()]
 
 

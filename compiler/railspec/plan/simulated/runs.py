@@ -7,10 +7,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from railspec.graph.arrays import Floats, Ints
+from railspec.graph.arrays import Ints
 from railspec.graph.model import RULE, STATEMENT, Graph, Origins
 from railspec.graph.tables import some_arcs, some_clauses, some_rows
 from railspec.lower import expressions as ex
+from railspec.lower.check.checker import examine
 from railspec.lower.ground.grounding import Grounded, ground
 from railspec.lower.spec import Requirement
 from railspec.lower.types import Type
@@ -18,7 +19,7 @@ from railspec.lower.world import windows
 from railspec.lower.world.evaluator import Evaluator
 from railspec.lower.world.plans import as_timetable
 from railspec.lower.world.world import World
-from railspec.plan.baseline import nothing_done, with_transfers_kept
+from railspec.plan.baseline import nothing_done, occasional_orders, with_transfers_kept
 from railspec.plan.reach import reach_around
 from railspec.simulate.passengers.crowd import Crowd
 from railspec.simulate.setup import Operation
@@ -43,35 +44,58 @@ class Runs:
         self.world, self._crowd, self._checkpoint = world, crowd, checkpoint
         self._example, self._disrupted = example, disrupted
         self._droppable = {each.rule.name for each in world.rules.requirements if _spares_optional(each)}
-        self._ground(None if example is None else reach_around(world, example.windows.earliest))
+        self._reach = reach_around(
+            world, (example.windows if example else windows.of_any_plan(world)).earliest
+        )
+        if crowd is None and example is None:
+            self._whole = nothing_done(world, checkpoint).grounded
+            self._use(self._whole.graph)
+        else:
+            self._ground(loosely=True)
 
     def run(self, dropped: Collection[int] = ()) -> tuple[Day, Graph]:
         """Without those transfers. The graph that it ran on holds every pair that such a run can bring together."""
         while True:
             self._checkpoint()
-            graph = self._without(dropped)
-            day = self._together.run(graph)
-            if day.solution is None or day.solution.within_reach(graph):
-                return day, graph
-            times = day.solution.times[self.grounded.node].astype(np.float64)
-            self._ground(np.maximum(self._reach, reach_around(self.world, times, _WIDENING)))
-
-    def _ground(self, reach: Floats | None) -> None:
-        if self._example is None or reach is None:
-            baseline = nothing_done(self.world, self._checkpoint, reach)
-            self.grounded, self._reach = baseline.grounded, baseline.reach
-        else:
-            rules = [each for each in self.world.rules.requirements if not each.is_about_passengers]
-            whole = ground(
-                with_transfers_kept(self.world), reach, self._example, rules, (), checkpoint=self._checkpoint
+            graph, is_loose = (
+                self._without(self.operation.graph, dropped),
+                self.operation.graph is not self._whole.graph,
             )
-            choices = replace(whole.graph.choices, planned=whole.start.choices)
-            self.grounded, self._reach = replace(whole, graph=replace(whole.graph, choices=choices)), reach
+            day = self._together.run(graph)
+            if day.solution is not None and not day.solution.within_reach(graph):
+                times = day.solution.times[self.grounded.node].astype(np.float64)
+                self._reach = np.maximum(self._reach, reach_around(self.world, times, _WIDENING))
+                self._ground(loosely=is_loose)
+            elif is_loose and not self._needs_no_more_orders(day, dropped):
+                self._use(self._whole.graph)
+            else:
+                return day, graph
+
+    def _needs_no_more_orders(self, day: Day, dropped: Collection[int]) -> bool:
+        if day.solution is None:
+            return False
+        keeps_them = day.solution.satisfies(self._without(self._whole.graph, dropped))
+        return keeps_them or not examine(self.world, self.grounded.plan(day.solution)).broken
+
+    def _ground(self, loosely: bool) -> None:
+        """As with nothing done, orders that matter only at times are left out for as long as no rule breaks."""
+        world, example = with_transfers_kept(self.world), self._example
+        rules = [each for each in world.rules.requirements if not each.is_about_passengers]
+        whole = ground(
+            world, self._reach, example, rules, (), checkpoint=self._checkpoint, keep_platforms=not example
+        )
+        graph = replace(whole.graph, choices=replace(whole.graph.choices, planned=whole.start.choices))
+        self._whole, occasional = replace(whole, graph=graph), occasional_orders(graph)
+        if loosely and occasional.any():
+            graph = replace(graph, arcs=some_arcs(graph.arcs, np.flatnonzero(~occasional)))
+        self._use(graph)
+
+    def _use(self, graph: Graph) -> None:
+        self.grounded = replace(self._whole, graph=graph)
         self.operation = operation_of(self.grounded)
         self._together = Together(self.operation, self._crowd, disrupted=self._disrupted)
 
-    def _without(self, dropped: Collection[int]) -> Graph:
-        graph = self.operation.graph
+    def _without(self, graph: Graph, dropped: Collection[int]) -> Graph:
         if not dropped:
             return graph
         statements = self.world.tables[Type.TRANSFER]["statement"][list(dropped)]

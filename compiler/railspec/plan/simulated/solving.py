@@ -43,6 +43,9 @@ _GRACE = 0.6
 _SECONDS_FOR_WRITING = 0.5
 _SHARE_FOR_ORDERS, _SECONDS_FOR_ORDERS = 1 / 4, 8.0
 
+# After the tabu search every outcome is tried if there are few transfers, and else this many.
+_FEW_TRANSFERS, _SETS_AMONG_MANY = 12, 128
+
 
 @dataclass
 class _Clock:
@@ -175,7 +178,8 @@ def _search(
                     tabu_search(trials, trials.all_open)
         clock.budget = whole
         for trials, _ in searches:
-            try_all(trials)
+            few = len(trials.all_open) <= _FEW_TRANSFERS
+            try_all(trials, 2**_FEW_TRANSFERS if few else _SETS_AMONG_MANY)
     clock.budget = whole
 
 

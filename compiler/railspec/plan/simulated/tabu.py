@@ -12,9 +12,6 @@ Dropped = frozenset[int]
 _TENURE = 5
 _MOST_STEPS_WITHOUT_GAIN = 8
 
-# With no more transfers at stake than this, every outcome is tried in the end.
-MOST_TO_TRY_ALL = 12
-
 
 class Trial(NamedTuple):
     """A lower `rank` is better. Switching any transfer that is not `at_stake` would change nothing."""
@@ -46,20 +43,19 @@ def tabu_search(tried: Callable[[Dropped], Trial], start: Dropped) -> Dropped:
     return best
 
 
-def try_all(tried: Callable[[Dropped], Trial]) -> bool:
-    """Tries every outcome, the most promising first, and says whether it did: it stops if too much is at stake.
+def try_all(tried: Callable[[Dropped], Trial], most: int) -> bool:
+    """Tries every outcome, the most promising first, and says whether it did so within `most` sets.
 
     Any set has the outcome of one that is reached by dropping, one after another, transfers that are at stake.
     """
     nothing: Dropped = frozenset()
-    waiting, seen, at_stake = [(tried(nothing).rank, 0, nothing)], {nothing}, set[int]()
+    waiting, seen = [(tried(nothing).rank, 0, nothing)], {nothing}
     while waiting:
         dropped = heappop(waiting)[2]
-        at_stake |= tried(dropped).at_stake
-        if len(at_stake) > MOST_TO_TRY_ALL:
-            return False
         for each in sorted(tried(dropped).at_stake - dropped):
             if (more := dropped | {each}) not in seen:
+                if len(seen) == most:
+                    return False
                 seen.add(more)
                 heappush(waiting, (tried(more).rank, len(seen), more))
     return True

@@ -52,7 +52,7 @@ def fixed_arrays(
         groups_from=starts_of(np.bincount(demand.origin, minlength=stations)),
         tree=tree[order],
         time=demand.time[order],
-        count=_floats(demand.count[order]),
+        people=_floats(demand.count[order]),
         informed_after=_floats(passengers.informed_after[order]),
     )
     return fixed, hop, order
@@ -118,7 +118,7 @@ def first_state(fixed: Fixed, known: Known) -> State:
 
     return State(
         group=by_party(np.arange(groups, dtype=np.int64)),
-        size=by_party(fixed.count),
+        size=by_party(fixed.people),
         cost=np.zeros(groups + spare),
         since=by_party(_floats(fixed.time)),
         mode=np.full(groups + spare, STARTING, np.int64),

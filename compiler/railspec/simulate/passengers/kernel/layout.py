@@ -61,7 +61,7 @@ class Fixed(NamedTuple):
     groups_from: Ints
     tree: Ints
     time: Ints
-    count: Floats
+    people: Floats
     informed_after: Floats
 
 

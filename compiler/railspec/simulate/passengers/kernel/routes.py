@@ -138,4 +138,4 @@ def crowding(fixed: Fixed, curve: int, share: float) -> float:
     while point < fixed.curve_points[curve] - 1 and loads[point] < share:
         point += 1
     slope = (extras[point] - extras[point - 1]) / (loads[point] - loads[point - 1])
-    return max(0.0, extras[point - 1] + slope * (share - loads[point - 1]))  # type: ignore[no-any-return]
+    return max(0.0, extras[point - 1] + slope * (share - loads[point - 1]))
