@@ -31,6 +31,8 @@ def test_the_keys_of_a_result():
         "interrupted": False,
         "passengers": None,
         "crews": [],
+        "transfers": [],
+        "simulation": None,
         "deadlock": [],
         "violations": [],
         "diagnostics": [],
