@@ -17,6 +17,7 @@ from railspec.lower.ground.grounding import Grounded, ground
 from railspec.lower.spec import Requirement
 from railspec.lower.types import CREWED, Type
 from railspec.lower.world import windows
+from railspec.lower.world.evaluator import Evaluator
 from railspec.lower.world.windows import Windows
 from railspec.lower.world.world import World
 from railspec.plan.reach import reach_around
@@ -50,6 +51,14 @@ def with_transfers_kept(world: World) -> World:
     return replace(world, tables=world.tables | {Type.TRANSFER: kept})
 
 
+def given_plan(world: World) -> Evaluator | None:
+    """The revised timetable or the earlier round's plan, if any. Doing nothing keeps its orders."""
+    if (given := world.tables[Type.EVENT].get("given")) is None:
+        return None
+    times = given.astype(np.float64)
+    return Evaluator(world, Windows(times, times, windows.planned_platforms(world)))
+
+
 def nothing_done(
     world: World,
     checkpoint: Callable[[], None] = lambda: None,
@@ -59,8 +68,12 @@ def nothing_done(
     world = with_transfers_kept(world)
     reach = reach_around(world, windows.of_any_plan(world).earliest)
     rules = [each for each in world.rules.requirements if not each.is_about_passengers]
+    given = given_plan(world)
     while True:
-        grounded = ground(world, reach, None, rules, (), checkpoint=checkpoint, keep_platforms=True)
+        grounded = ground(world, reach, given, rules, (), checkpoint=checkpoint, keep_platforms=True)
+        if given is not None:
+            choices = replace(grounded.graph.choices, planned=grounded.start.choices)
+            grounded = replace(grounded, graph=replace(grounded.graph, choices=choices))
         grounded, run = _run(grounded)
         if run.solution is None:
             return Baseline(None, reach, grounded, deadlock_of(grounded.graph, run.deadlock))

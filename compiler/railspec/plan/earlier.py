@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -13,10 +14,13 @@ from railspec.formats.spec_files import beside
 from railspec.formats.text import read_text
 from railspec.graph.arrays import Ints
 from railspec.lower.resolve.crews import duties_in_pieces
-from railspec.lower.spec import Assignment, Scenario
+from railspec.lower.spec import Assignment, Cancel, EarlierRound, Scenario, Spec, Turn
 from railspec.lower.types import Type
 from railspec.lower.world import windows
+from railspec.lower.world.build import after_cuts, build_world
 from railspec.lower.world.world import World
+from railspec.plan.changes import world_of_plan
+from railspec.railway.clock import clock_time
 from railspec.railway.timetable import Timetable
 from railspec_dsl import syntax
 from railspec_dsl.diagnostics import Cell, Diagnostic, Diagnostics, InputError, closest, name_key
@@ -50,6 +54,54 @@ def require_folder(folder: syntax.Name, scenario: str | None) -> Path:
         hint = f"solve scenario {scenario} with -o {beside(folder)} first"
         raise InputError([Diagnostic(f"there is no folder {beside(folder)}", folder.span, hint)])
     return beside(folder)
+
+
+def _may_differ(scenario: Scenario) -> bool:
+    """Whether this round or one before it was allowed to change which trains run, and how."""
+    return bool(scenario.allowances) or (scenario.after is not None and _may_differ(scenario.after.scenario))
+
+
+def world_as_chosen(spec: Spec, earlier: EarlierRound) -> World:
+    """An earlier round's trains, with the allowed changes that its plan and those before it made."""
+    scenario, changed = earlier.scenario, None
+    if scenario.after is not None and _may_differ(scenario.after.scenario):
+        changed = trains_left(scenario, world_as_chosen(spec, scenario.after))
+    world = build_world(spec, replace(scenario, crew_changes=True), changed=changed)
+    if not scenario.allowances:
+        return world
+    path = require_folder(earlier.folder, scenario.name) / PLAN_FILE
+    read_text(path, earlier.folder.span)
+    return world_of_plan(world, path)
+
+
+def trains_left(scenario: Scenario, source: World) -> tuple[Timetable, Ints] | None:
+    """What this round's own cuts leave of the earlier round's trains. None if cuts alone have shaped those."""
+    assert scenario.after is not None
+    earlier, timetable = scenario.after.scenario, source.timetable
+    if not _may_differ(earlier):
+        return None
+    cuts: list[Cancel | Turn] = []
+    for cut in scenario.cuts[len(earlier.cuts) :]:
+        names = [cut.train] if isinstance(cut, Cancel) else [cut.arriving, cut.departing]
+        gone = [name for name in names if timetable.train_named(name) is None]
+        if not gone:
+            cuts.append(cut)
+        elif isinstance(cut, Turn):
+            message = f"the plan of {earlier.name} has no {gone[0]}, so it cannot be turned"
+            raise InputError([Diagnostic(message, scenario.after.folder.span, "remove that `turn`")])
+    return after_cuts(timetable, cuts, source.tables[Type.CALL]["identity"])
+
+
+def refuse_other_services(scenario: Scenario, plan: Timetable, spec: Spec) -> None:
+    """A later round knows only a train's planned least times, which are too short for a slower service."""
+    assert scenario.after is not None
+    planned = {train.name: train.services for train in spec.timetable.trains}
+    for train in plan.trains:
+        end = train.calls[-1].arrival
+        if end >= (scenario.now or 0) and not set(train.services) <= set(planned[train.name]):
+            message = f"this plan changes the service of {train.name}, which a later round cannot take over"
+            hint = f"write a `now` after its last arrival at {clock_time(end)}, or a scenario without `after`"
+            raise InputError([Diagnostic(message, scenario.after.folder.span, hint)])
 
 
 def follow(world: World, source: World, plan: Timetable) -> Ints:

@@ -22,10 +22,12 @@ from railspec.graph.model import Graph
 from railspec.graph.passes import reduce
 from railspec.graph.passes.tighten_windows import tighten_windows
 from railspec.graph.reduction import Infeasible
+from railspec.lower.crews.reading import is_about_crews
 from railspec.lower.ground.grounding import Grounded
 from railspec.lower.spec import Scenario
 from railspec.lower.world import windows
 from railspec.plan.allowing import with_allowed_changes
+from railspec.plan.crews.objectives import for_trains
 from railspec.plan.judging import Judged
 from railspec.plan.situation import world_of
 from railspec.plan.solving import first_step, opening, stage_after
@@ -48,6 +50,12 @@ def model_text(railway: Railway, scenario: Scenario, form: Format, passes: bool,
         message = "this objective uses `disutility`, which only the simulator can measure, so it has no model"
         hint = "minimize `inconvenience` or `delay` to export one, or compile --to sim"
         raise InputError([Diagnostic(message, objective.span, hint)])
+    if scenario.crew_changes and is_about_crews((), scenario.objectives):
+        if form in ("lp", "mps"):
+            message = f"scenario {scenario.name} plans new duties, which no single model holds"
+            hint = "write `minimize delay` in it to export the model of its trains, or compile --to graph"
+            raise InputError([Diagnostic(message, None, hint)])
+        scenario = for_trains(scenario, railway.spec)
     world = world_of(railway, scenario)
     stage, reach, plan = Stage(with_allowed_changes(world)), windows.of_any_plan(world).earliest, None
     passes = passes and form in ("lp", "mps")

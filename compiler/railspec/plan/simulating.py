@@ -11,6 +11,7 @@ from railspec.lower.check.violations import violations
 from railspec.lower.spec import Scenario
 from railspec.lower.types import Type
 from railspec.lower.world.world import World
+from railspec.plan.crews.recrewing import with_given_duties
 from railspec.plan.crews.rosters import crew_plan
 from railspec.plan.passengers.comparison import left_out
 from railspec.plan.simulated.runs import Runs
@@ -36,8 +37,11 @@ def simulate(
     began = time.monotonic()
     runs, study = _prepared(world_of(railway, scenario), notify)
     result, findings = run_result(runs, runs.run()[0], study)
-    if findings is not None and railway.spec.roster.duties and not scenario.crew_changes:
-        result = replace(result, crews=(replace(crew_plan(findings), status=result.status, bound=None),))
+    if findings is not None and scenario.crew_changes:
+        findings = with_given_duties(findings)
+        result = _as_judged(result, findings)
+    if findings is not None and railway.spec.roster.duties:
+        result = replace(result, crews=(replace(crew_plan(findings), status="feasible", bound=None),))
     return replace(result, seconds=time.monotonic() - began)
 
 
@@ -53,6 +57,10 @@ def run_result(runs: Runs, day: Day, study: Study | None) -> tuple[Result, Findi
     if day.solution is None:
         return result, None
     findings = examine(world, runs.grounded.plan(day.solution))
+    return _as_judged(result, findings), findings
+
+
+def _as_judged(result: Result, findings: Findings) -> Result:
     return replace(
         result,
         status="infeasible" if findings.broken else "feasible",
@@ -60,7 +68,7 @@ def run_result(runs: Runs, day: Day, study: Study | None) -> tuple[Result, Findi
         baseline=None if findings.broken else findings.objectives[0],
         baseline_breaks=tuple(dict.fromkeys(each.requirement.rule.name for each in findings.broken)),
         violations=violations(findings),
-    ), findings
+    )
 
 
 def _prepared(

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 from functools import cache
 
 import numpy as np
@@ -15,6 +14,7 @@ from railspec.lower.types import Type
 from railspec.lower.world.build import build_world
 from railspec.lower.world.world import World
 from railspec.plan.timetabling import Railway
+from railspec.railway.timetable import Timetable
 from railspec_dsl.diagnostics import Diagnostic, InputError, closest, name_key
 
 
@@ -47,29 +47,36 @@ def _with_given_times(railway: Railway, scenario: Scenario) -> World:
     """The past is that of the revised timetable, or else of the earlier round's plan."""
     from railspec.plan import earlier
 
-    told = None
+    told, changed = None, None
     if scenario.after is not None:
         folder = earlier.require_folder(scenario.after.folder, scenario.after.scenario.name)
-        source = build_world(railway.spec, replace(scenario.after.scenario, crew_changes=True))
+        source = earlier.world_as_chosen(railway.spec, scenario.after)
         plan = earlier.table_named(scenario.after.folder, source)
+        earlier.refuse_other_services(scenario, plan, railway.spec)
+        changed = earlier.trains_left(scenario, source)
         if railway.spec.roster.crews:
             told = earlier.by_known_crew(
                 earlier.duties_in(folder / earlier.DUTIES_FILE, source, plan), source
             )
-    world = _before_anything_happened(railway, scenario, told)
+    world = _before_anything_happened(railway, scenario, told, changed)
     if scenario.revised is not None:
-        history = earlier.follow(world, world, earlier.table_named(scenario.revised, world))
+        given = history = earlier.follow(world, world, earlier.table_named(scenario.revised, world))
     else:
+        given = earlier.follow(world, source, plan)
         # A new delay may have begun already, and then that train is later than the plan had it.
-        history = np.maximum(earlier.follow(world, source, plan), world.column(Type.EVENT, "alone"))
+        history = np.maximum(given, world.column(Type.EVENT, "alone"))
     world.begin_at(scenario.now or 0, history, revised=scenario.revised is not None)
+    world.tables[Type.EVENT]["given"] = given
     return world
 
 
 def _before_anything_happened(
-    railway: Railway, scenario: Scenario, told: Mapping[int, Sequence[Assignment]] | None = None
+    railway: Railway,
+    scenario: Scenario,
+    told: Mapping[int, Sequence[Assignment]] | None = None,
+    changed: tuple[Timetable, Ints] | None = None,
 ) -> World:
-    world = build_world(railway.spec, scenario, railway.trust, told=told)
+    world = build_world(railway.spec, scenario, railway.trust, changed, told)
     if scenario.incidents:
         world.find_alone = lambda: _alone(world)
     world.find_simulated = cache(lambda: _study(world))

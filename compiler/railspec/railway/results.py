@@ -174,6 +174,7 @@ class Result:
     `baseline` is the objective with nothing done. It is None if that run breaks the `baseline_breaks` rules.
     `engine` names what solved it, and `engine_reason` says why that one.
     With `nothing_done` the plan is that run itself, and may break rules. If the run is a `deadlock`, it has no times.
+    If `revised`, the plan is the revised timetable, so nothing in it was decided here.
     """
 
     status: Status
@@ -202,3 +203,4 @@ class Result:
     transfers: tuple[TransferOrder, ...] = ()
     simulation: Simulation | None = None
     crews: tuple[CrewPlan, ...] = ()
+    revised: bool = False

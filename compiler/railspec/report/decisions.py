@@ -30,7 +30,7 @@ FINDERS = (
 
 def decisions(result: Result) -> tuple[Decision, ...]:
     """The differences between `result.planned` and `result.plan`, in time order."""
-    if result.plan is None or result.nothing_done:
+    if result.plan is None or result.nothing_done or result.revised:
         return ()
     comparison = Comparison(result, result.plan)
     found = with_transfer_orders(result, [decision for find in FINDERS for decision in find(comparison)])

@@ -89,6 +89,8 @@ def _summary(verdict: Verdict) -> str:
 def _decisions(result: Result) -> list[str]:
     if result.plan is None or result.nothing_done:
         return []
+    if result.revised:
+        return ["The trains run as revised."]
     found = decisions(result)
     if not found:
         if same_plan(result.planned, result.plan):

@@ -13,10 +13,21 @@ from railspec.lower.types import Type
 from railspec.lower.world.evaluator import Evaluator
 from railspec.lower.world.instances import statements_behind, subject_events
 from railspec.railway.results import Violation
+from railspec.railway.timetable import Train
 
 
 def violations(findings: Findings) -> tuple[Violation, ...]:
     return tuple(each for breach in findings.breaches for each in _described(breach, findings.evaluator))
+
+
+def _cancelled_trains(breach: Breach, evaluator: Evaluator) -> list[Train]:
+    """One for each instance of a rule on cancellations. The plan has no events to name them by."""
+    world = evaluator.world
+    for variable, members in breach.instances.members.items():
+        if variable.type is Type.CANCELLATION and world.unchanged is not None:
+            trains = world.tables[Type.CANCELLATION]["identity"][members]
+            return [world.unchanged.timetable.trains[train] for train in trains.tolist()]
+    return []
 
 
 def _described(breach: Breach, evaluator: Evaluator) -> Iterator[Violation]:
@@ -28,6 +39,7 @@ def _described(breach: Breach, evaluator: Evaluator) -> Iterator[Violation]:
     subjects = subject_events(requirement, frame, evaluator)
     run = next((members for variable, members in frame.members.items() if variable.type is Type.RUN), None)
     group = next((members for each, members in frame.members.items() if each.type is Type.PASSENGER), None)
+    cancelled = _cancelled_trains(breach, evaluator)
 
     duties = {Type.LEG: world.tables[Type.LEG]["duty"], Type.DUTY: np.arange(world.count(Type.DUTY))}
     crew_names = [
@@ -48,7 +60,7 @@ def _described(breach: Breach, evaluator: Evaluator) -> Iterator[Violation]:
             amounts[row],
             crews,
         )
-        if key in seen and group is None:
+        if key in seen and group is None and not cancelled:
             continue
         seen.add(key)
         if group is not None and not own:
@@ -59,12 +71,15 @@ def _described(breach: Breach, evaluator: Evaluator) -> Iterator[Violation]:
             place = f"{stations[runs['from'][run[row]]].name} -> {stations[runs['to'][run[row]]].name}"
         else:
             place = ", ".join(dict.fromkeys(stations[events["station"][event]].name for event in own))
+        trains = [world.timetable.trains[events["train"][event]].name for event in own]
+        if cancelled and not own:
+            trains, times = [cancelled[row].name], [cancelled[row].calls[0].departure]
         yield Violation(
             rule=requirement.rule.name,
             description=requirement.rule.description,
             source=requirement.span,
             statement=world.statements[cited[row]] if cited[row] >= 0 else None,
-            trains=tuple(dict.fromkeys(world.timetable.trains[events["train"][event]].name for event in own)),
+            trains=tuple(dict.fromkeys(trains)),
             place=place or None,
             time=max(times, default=None),
             shortfall=round(amounts[row], 6) if 0 < amounts[row] < math.inf else None,

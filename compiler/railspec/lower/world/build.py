@@ -8,7 +8,7 @@ import numpy as np
 
 from railspec.graph.arrays import Ints, spread, starts_of
 from railspec.lower.crews.staffing import add_crews
-from railspec.lower.spec import Assignment, Cancel, Scenario, Spec
+from railspec.lower.spec import Assignment, Cancel, Scenario, Spec, Turn
 from railspec.lower.types import FIELDS, STATED, Type
 from railspec.lower.world.members import member_tables
 from railspec.lower.world.platforms import Platforms
@@ -33,7 +33,7 @@ def build_world(
     `changed` replaces what the cuts leave: its trains, and where their calls stand in the whole timetable.
     `told` are the duties that the crews were last given, if not the planned ones.
     """
-    timetable, identity = changed or _after_cuts(spec.timetable, scenario)
+    timetable, identity = changed or after_cuts(spec.timetable, scenario.cuts)
     world = _world(spec, scenario, timetable, identity)
     world.trust = trust or Trust()
     if scenario.cuts:
@@ -66,12 +66,14 @@ def _first_calls(timetable: Timetable) -> Ints:
     return starts_of(np.array([len(train.calls) for train in timetable.trains], np.int64))
 
 
-def _after_cuts(timetable: Timetable, scenario: Scenario) -> tuple[Timetable, Ints]:
-    """What is left, and where each of its calls stands in the whole timetable."""
-    first_call = dict(
-        zip((train.name for train in timetable.trains), _first_calls(timetable).tolist(), strict=False)
-    )
-    for cut in scenario.cuts:
+def after_cuts(
+    timetable: Timetable, made: Sequence[Cancel | Turn], identity: Ints | None = None
+) -> tuple[Timetable, Ints]:
+    """What is left, and where each of its calls stands in the whole timetable, as `identity` says of those given."""
+    starts = _first_calls(timetable)[:-1]
+    starts = starts if identity is None else identity[starts]
+    first_call = dict(zip((train.name for train in timetable.trains), starts.tolist(), strict=True))
+    for cut in made:
         names = [train.name for train in timetable.trains]
         if isinstance(cut, Cancel):
             timetable = cuts.cancel(timetable, names.index(cut.train))

@@ -12,6 +12,8 @@ from railspec.railway.clock import clock_time
 from railspec.railway.roster import Uncovered, Work
 
 _MOST_NAMED = 3
+# Further than this from its hours, a crew is off duty, and nobody needs telling which rule keeps it away.
+_NEAR_ITS_HOURS = 1800
 
 
 def work_of(node: int, evaluator: Evaluator, as_planned: bool = True) -> Work:
@@ -61,15 +63,24 @@ def _why(piece: int, judge: DutyJudge, evaluator: Evaluator) -> str:
         duties["crew"][there],
         Ragged.of([[*nodes[so_far[duty]].tolist(), 2 * piece] for duty in there.tolist()]),
     )
+    has_more = np.bincount(legs["duty"], minlength=len(so_far))[there] > so_far.lengths[there]
+    free_since = np.where(so_far.lengths > 0, np.append(times[legs["arr"]], 0)[last], 0)
+    ends = np.maximum(np.where(duties["named"], duties["planned_end"], 0), free_since)[there]
+    is_off_duty = (~has_more & (departure > ends + _NEAR_ITS_HOURS)) | (
+        departure < duties["planned_start"][there] - _NEAR_ITS_HOURS
+    )
     reasons: dict[str, list[str]] = {}
     is_explained = np.zeros(len(there), np.bool_)
     for rule in judge.duty_rules:
         breaks = (
             np.isinf(per_duty(penalties(rule, trial), rule.loops[0].variable.type, trial)) & ~is_explained
         )
-        reasons.setdefault(f"would break {rule.rule.name}", []).extend(duties["name"][there[breaks]])
+        reasons.setdefault(f"would break {rule.rule.name}", []).extend(
+            duties["name"][there[breaks & ~is_off_duty]]
+        )
         is_explained |= breaks
-    has_more = np.bincount(legs["duty"], minlength=len(so_far))[there] > so_far.lengths[there]
+    if (is_explained & is_off_duty).all():
+        return f"no crew is on duty at {place}"
     reasons["would miss other work"] = list(duties["name"][there[~is_explained & has_more]])
     reasons["could take it, but at a higher cost"] = list(duties["name"][there[~is_explained & ~has_more]])
     return f"of the crews at {place}, " + "; ".join(

@@ -224,6 +224,13 @@ class Recrewing:
         return _capped(term, worst())
 
 
+def with_given_duties(trains: Findings) -> Findings:
+    """Those trains with nothing done for the crews: each takes what it still can of its duty."""
+    world, plan = with_crew_rules(trains.evaluator.world), trains.evaluator.windows
+    run = Recrewing(_minimising(world, ()), plan)
+    return examine(run.crewed_world(run.with_nothing_done(), world), plan)
+
+
 def _minimising(world: World, objectives: tuple[ex.Expression, ...]) -> World:
     return replace(world, scenario=replace(world.scenario, objectives=objectives))
 

@@ -40,6 +40,7 @@ def as_revised(world: World) -> tuple[Result, Evaluator | None]:
         engine="none",
         engine_reason="the trains run as revised",
         seconds=0.0,
+        revised=True,
         violations=violations(findings),
         diagnostics=world.spec.diagnostics,
     )

@@ -12,12 +12,13 @@ from railspec.lower import expressions as ex
 from railspec.lower.check.violations import violations
 from railspec.lower.crews.reading import is_about_crews
 from railspec.lower.crews.staffing import add_crews
-from railspec.lower.crews.terms import Terms, counts_trains
+from railspec.lower.crews.terms import Terms
 from railspec.lower.spec import Delay, Option, Scenario
 from railspec.lower.types import Type
 from railspec.lower.world import windows
 from railspec.lower.world.evaluator import Evaluator
 from railspec.plan.crews.holds import with_holds
+from railspec.plan.crews.objectives import for_trains
 from railspec.plan.crews.recrewing import Recrewing
 from railspec.plan.crews.revised import as_revised
 from railspec.plan.minimising import Watcher
@@ -68,10 +69,7 @@ class _Solving:
     def trains(self, budget: Budget, holds: tuple[Delay, ...] = ()) -> tuple[Result, Evaluator | None]:
         if self.scenario.revised is not None:
             return as_revised(self._world)
-        objectives = (
-            tuple(filter(counts_trains, self.scenario.objectives)) or self.railway.spec.undisrupted.objectives
-        )
-        own = replace(self.scenario, objectives=objectives, delays=self.scenario.delays + holds)
+        own = replace(for_trains(self.scenario, self.railway.spec), delays=self.scenario.delays + holds)
         watcher: Watcher = (
             (lambda engine, *_: self.watcher(engine, None, None)) if self._is_for_crews else self.watcher
         )

@@ -19,7 +19,7 @@ from railspec.lower.world import windows
 from railspec.lower.world.evaluator import Evaluator
 from railspec.lower.world.plans import as_timetable
 from railspec.lower.world.world import World
-from railspec.plan.baseline import nothing_done, occasional_orders, with_transfers_kept
+from railspec.plan.baseline import given_plan, nothing_done, occasional_orders, with_transfers_kept
 from railspec.plan.reach import reach_around
 from railspec.simulate.passengers.crowd import Crowd
 from railspec.simulate.setup import Operation
@@ -82,7 +82,13 @@ class Runs:
         world, example = with_transfers_kept(self.world), self._example
         rules = [each for each in world.rules.requirements if not each.is_about_passengers]
         whole = ground(
-            world, self._reach, example, rules, (), checkpoint=self._checkpoint, keep_platforms=not example
+            world,
+            self._reach,
+            example or given_plan(world),
+            rules,
+            (),
+            checkpoint=self._checkpoint,
+            keep_platforms=not example,
         )
         graph = replace(whole.graph, choices=replace(whole.graph.choices, planned=whole.start.choices))
         self._whole, occasional = replace(whole, graph=graph), occasional_orders(graph)

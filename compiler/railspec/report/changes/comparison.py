@@ -56,6 +56,7 @@ class Comparison:
     def __init__(self, result: Result, plan: Timetable) -> None:
         self.network = result.network
         self.incidents = result.incidents
+        self.now = result.now or 0
         self.for_passengers = result.passengers is not None and result.passengers.least_delay is not None
         self.running = plan.trains
         self.timetabled = as_planned(plan, result.planned)

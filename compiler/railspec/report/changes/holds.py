@@ -35,6 +35,8 @@ def holds(comparison: Comparison) -> list[Decision]:
         calls, name = comparison.new[train], name_key(comparison.names[train])
         for call in range(len(calls) - 1):
             departure, ready = calls[call].departure, _ready(comparison, train, call)
+            if departure < comparison.now:
+                continue
             if departure - ready < least or _has_no_planned_stay(comparison, train, call):
                 continue
             section = calls[call].station, calls[call + 1].station

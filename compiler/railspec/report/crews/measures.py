@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from railspec.railway.clock import duration_text
 from railspec.railway.roster import CrewPlan
+from railspec.report.crews.orders import is_first_roster
 from railspec.report.wording import finite, number_text
 
 _LABELS = {
@@ -18,6 +19,12 @@ _LABELS = {
     "overtime": "Overtime",
     "longest_spell": "Longest spell",
     "changeover_slack": "Changeover slack",
+}
+# With no planned duties, nothing is changed or overrun.
+_FIRST_ROSTER_LABELS = {
+    name: "Crews ending away" if name == "stranded" else label
+    for name, label in _LABELS.items()
+    if name not in ("changed_duties", "overtime")
 }
 _IN_SECONDS = ("riding", "overtime", "longest_spell", "changeover_slack")
 _MORE_IS_BETTER = ("changeover_slack",)
@@ -37,7 +44,8 @@ def plan_label(plan: CrewPlan) -> str:
 
 def measure_rows(plans: Sequence[CrewPlan]) -> list[MeasureRow]:
     rows = []
-    for name, label in _LABELS.items():
+    labels = _FIRST_ROSTER_LABELS if all(map(is_first_roster, plans)) else _LABELS
+    for name, label in labels.items():
         values = [finite(plan.measures.get(name)) for plan in plans]
         known = {value for value in values if value is not None}
         if known:

@@ -53,7 +53,14 @@ def ends_at(duty: CrewDuty) -> int:
     return duty.planned[0].origin if duty.planned else duty.home
 
 
-def stranded_text(duty: CrewDuty, network: Network) -> str:
+def stranded_texts(plan: CrewPlan, network: Network) -> list[str]:
+    """A first roster strands nobody, since no crew was planned to end anywhere."""
+    if is_first_roster(plan):
+        return []
+    return [_stranded_text(duty, network) for duty in plan.duties if duty.stranded]
+
+
+def _stranded_text(duty: CrewDuty, network: Network) -> str:
     end, home = (network.stations[station].name for station in (ends_at(duty), duty.home))
     return f"{duty.crew} ends at {end} instead of {home}"
 

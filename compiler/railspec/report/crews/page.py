@@ -9,7 +9,7 @@ from railspec.railway.roster import CrewPlan, Work
 from railspec.railway.timetable import Timetable
 from railspec.report.crews.measures import goal_text, measure_rows, plan_label
 from railspec.report.crews.options import option_folders
-from railspec.report.crews.orders import is_first_roster, journey_text, orders, stranded_text
+from railspec.report.crews.orders import is_first_roster, journey_text, orders, stranded_texts
 from railspec.report.wording import printable
 
 Json = dict[str, Any]
@@ -32,7 +32,7 @@ def crew_panels(result: Result) -> Json:
             "folder": folder,
             "kind": "New" if is_first_roster(plan) else "Changed",
             "uncovered": [(journey_text(each.piece, network), each.why) for each in plan.uncovered],
-            "stranded": [stranded_text(duty, network) for duty in plan.duties if duty.stranded],
+            "stranded": stranded_texts(plan, network),
             "holds": plan.holds,
             "changed": [
                 (numbers[duty.crew], duty, orders(duty, plan, network))
@@ -59,12 +59,13 @@ def _crew_numbers(result: Result) -> dict[str, int]:
 
 
 def _plan(plan: CrewPlan, numbers: dict[str, int]) -> Json:
+    is_first = is_first_roster(plan)
     return {
         "duties": [
             {
                 "crew": numbers[duty.crew],
                 "changed": bool(duty.changed),
-                "stranded": bool(duty.stranded),
+                "stranded": bool(duty.stranded) and not is_first,
                 "planned": [_work(each) for each in duty.planned],
                 "work": [_work(each) | {"way": _way(each, plan.trains)} for each in duty.work],
             }

@@ -9,7 +9,7 @@ from railspec.railway.network import Network
 from railspec.railway.results import Result
 from railspec.railway.roster import CrewPlan
 from railspec.report.crews.measures import goal_text, measure_rows, plan_label
-from railspec.report.crews.orders import is_first_roster, journey_text, orders, stranded_text
+from railspec.report.crews.orders import is_first_roster, journey_text, orders, stranded_texts
 from railspec.report.wording import printable
 
 DUTIES_SHOWN = 40
@@ -47,7 +47,7 @@ def _duties(plan: CrewPlan, network: Network) -> list[str]:
 
 def _shortfalls(plan: CrewPlan, network: Network) -> Iterator[list[str]]:
     uncovered = [f"{journey_text(each.piece, network)}: {each.why}" for each in plan.uncovered]
-    stranded = [stranded_text(duty, network) for duty in plan.duties if duty.stranded]
+    stranded = stranded_texts(plan, network)
     for heading, items in (("No driver for", uncovered), ("Stranded", stranded), ("Holds", plan.holds)):
         if items:
             yield [f"{heading}:", *(f"  {each}" for each in items)]
