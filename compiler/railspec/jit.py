@@ -36,13 +36,17 @@ def cache_folder(name: str, sources: Iterable[Path]) -> Path:
     digest = hashlib.sha256(f"{sys.version} {version('numba')} {version('numpy')}".encode())
     for source in (*sources, Path(__file__)):
         digest.update(f"{source} {source.stat().st_mtime}".encode() + source.read_bytes())
-    for parent in (lambda: platformdirs.user_cache_path("railspec", appauthor=False), _own_temporary_folder):
+    for parent in (_users_cache, _own_temporary_folder):
         with suppress(OSError):
             folder = parent() / f"{name}-{digest.hexdigest()[:16]}"
             folder.mkdir(parents=True, exist_ok=True)
             if os.access(folder, os.W_OK):
                 return folder
     return Path(tempfile.mkdtemp(prefix="railspec-"))
+
+
+def _users_cache() -> Path:
+    return platformdirs.user_cache_path("railspec", appauthor=False)
 
 
 def _own_temporary_folder() -> Path:

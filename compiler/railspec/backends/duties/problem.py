@@ -7,7 +7,7 @@ Each piece has one driver, or none at a cost. An infinite cost forbids.
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from railspec.graph.arrays import Floats, Ints, Ragged
@@ -56,7 +56,7 @@ class Crew:
     start_flags: Ints
     arc_flags: Ints
     needed_flags: int = 0
-    past: Past = Past()
+    past: Past = field(default_factory=Past)
     known_duties: tuple[tuple[int, ...], ...] = ()
 
 
