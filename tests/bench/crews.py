@@ -3,7 +3,8 @@
 import math
 
 from tests.bench import crew_data
-from tests.bench.specs import Unavailable
+from tests.bench.runner import optimum as best_known
+from tests.bench.specs import CASES, Unavailable
 from tests.bench.tables import number, seconds
 
 LIMIT = 60
@@ -11,10 +12,32 @@ _PROGRAMS = "tests.bench.crew_programs"
 
 
 def crews(runner, findings):
+    _cases(runner, findings)
     if not crew_data.FOLDER.is_dir():
         raise Unavailable("the public crew instances are absent")
     _beasley_and_cao(runner, findings)
     _delhi(runner, findings)
+
+
+def _cases(runner, findings):
+    """The baseline is each crew keeping what it can of its duty."""
+    for name in ("drivers-1", "drivers-2", "recrew-1", "recrew-2", "telegrams-1"):
+        case, folder = CASES / name, runner.folder / f"{name}-plan"
+        timing = runner.railspec("solve", case, "-o", folder)
+        answer, known = timing.answers[0], best_known(case)
+        figures = {key: number(answer[key]) for key in ("baseline", "objective", "bound")}
+        findings.rows.append({"case": name, "time": seconds(timing), "status": answer["status"], **figures})
+        (verdict,) = runner.railspec(
+            "check", case, "--scenario", "incident", "--plan", folder, once=True
+        ).answers
+        if not verdict["passed"] or verdict["objective"] != answer["objective"]:
+            findings.failures.append(f"{name}: `check` does not confirm the plan")
+        elif name == "telegrams-1":
+            met = answer["objective"] < known and answer["bound"] is not None and timing.seconds < LIMIT
+            findings.target(f"{name}: below {known}, with a bound, within {LIMIT} s", seconds(timing), met)
+        else:
+            met = timing.proved and answer["objective"] == known and timing.seconds < 10
+            findings.target(f"{name}: proved in under 10 s", seconds(timing), met)
 
 
 def _beasley_and_cao(runner, findings):
