@@ -39,6 +39,7 @@ class ProgressLine(ExitStack):
         super().__init__()
         self._started, self._logged_at = started, -_LOG_PERIOD
         self._latest = self._logged = Progress()
+        self._told: set[str] = set()
         if sys.stderr.isatty():
             from rich.console import Console
             from rich.live import Live
@@ -50,7 +51,9 @@ class ProgressLine(ExitStack):
 
     def __call__(self, progress: Progress) -> None:
         if progress.message:
-            print(progress.message, file=sys.stderr)
+            if progress.message not in self._told:
+                self._told.add(progress.message)
+                print(progress.message, file=sys.stderr)
             return
         self._latest, elapsed = progress, time.monotonic() - self._started
         is_news = progress != self._logged and progress.objective is not None
