@@ -16,7 +16,3 @@ from railspec.cli.solving import solve
 @click.version_option(package_name="railspec", message="railspec %(version)s")
 def app() -> None:
     """Railway operating rules as text: check them, compile them to MILPs, and reschedule late trains."""
-
-
-def main() -> None:
-    app(prog_name="railspec")
