@@ -93,11 +93,14 @@ def load_spec(path: Path, overrides: Mapping[str, str]) -> Spec:
     duty_tables = _paths(table_statements["duties"], diagnostics)
     # Duties on trains that errors have left out would only repeat those errors.
     readable = [] if lost.trains or lost.any_train else duty_tables
+    errors_before = len(diagnostics.errors)
     duties = [
         row
         for each in readable
         for row in read_duties(beside(each), timetable, network, diagnostics, each.span)
     ]
+    if len(diagnostics.errors) > errors_before or len(readable) < len(table_statements["duties"]):
+        lost = replace(lost, any_crew=True)
 
     spec = resolver.spec(
         network,

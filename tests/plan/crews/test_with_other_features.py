@@ -112,3 +112,30 @@ def test_crews_long_off_duty_are_no_reason(tmp_path):
     text = "crew overtime <= 0s\nscenario s { allow crew changes }"
     plan = railspec.solve(load(tmp_path, text, "D1,T1,A,C,drive\n", trains)).crews[0]
     assert plan.uncovered[0].why == "no crew is on duty at C at 10:00:00"
+
+
+def test_trains_may_wait_for_their_crews_where_no_short_hold_helps(tmp_path):
+    trains = {"T1": ("ABC", 0), "T2": ("CBA", 25)}
+    scenario = "scenario s { delay T1 at A by 20min; allow crew changes }"
+    own, waiting = railspec.solve(
+        load(tmp_path, scenario, "D1,T1,A,C,drive\nD1,T2,C,A,drive\n", trains)
+    ).crews
+    assert (len(own.uncovered), waiting.name, waiting.uncovered) == (2, "holds", ())
+    # T1 is 20min late at two stations, and T2 then 16min.
+    assert waiting.holds[0].endswith("The delay is 1h12min in place of 40min")
+
+
+@pytest.mark.parametrize("row", ["D1,T1,A,C,drve\n", "D1,T9,A,C,drive\n"])
+def test_a_faulty_duty_is_one_error_though_a_rule_names_its_crew(tmp_path, row):
+    with pytest.raises(InputError) as raised:
+        load(tmp_path, "rule r { for l in legs where l.crew == D1; require l.service != rapid }", row)
+    assert len(raised.value.diagnostics) == 1
+
+
+def test_the_new_stop_of_a_changed_service_is_no_hold(tmp_path):
+    (tmp_path / "demand.csv").write_text("origin,destination,time,passengers\nB,C,08:06,100\n")
+    first = f"{LATE}; allow rapid -> local at A; minimize inconvenience"
+    result = rounds(tmp_path, first, 'demand from "demand.csv"')[1]
+    # They leave B on D2 at 08:21 in place of D1 at 08:06.
+    assert result.objective == 100 * 15 * 60
+    assert "Hold D2" not in result_text(result)

@@ -23,13 +23,14 @@ class Lost:
     """What errors that are already reported have kept out of the spec. To name it is no second error.
 
     A pattern's trains are known by their `prefixes`. `any_train` is for a table that cannot be read at all,
-    and `any_name` for a file that a `use` cannot read.
+    `any_crew` for faulty duties, and `any_name` for a file that a `use` cannot read.
     """
 
     trains: tuple[str, ...] = ()
     prefixes: tuple[str, ...] = ()
     any_train: bool = False
     any_name: bool = False
+    any_crew: bool = False
 
     def may_hold_train(self, name: str) -> bool:
         key = name_key(name)
@@ -97,6 +98,8 @@ class Names:
         self, name: syntax.Name, what: str, known: Iterable[str], may_be_train: bool = False
     ) -> NoReturn:
         if self.is_excused(name.text) or (may_be_train and self._lost.may_hold_train(name.text)):
+            raise Reported
+        if self._lost.any_crew and what == str(Type.CREW):
             raise Reported
         if later := not_in_this_version(what, name.text):
             self.fail(later, name.span, LATER_HINT)

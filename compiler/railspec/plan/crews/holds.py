@@ -9,6 +9,7 @@ import numpy as np
 
 from railspec.backends.engine import Budget
 from railspec.lower.check.checker import examine
+from railspec.lower.expressions import Expression
 from railspec.lower.resolve.rounds import HOLDS
 from railspec.lower.spec import Delay
 from railspec.lower.types import Type
@@ -53,6 +54,26 @@ def with_holds(best: Recrewing, trains: Evaluator, reschedule: Reschedule, budge
             best, holds = run, (*holds, hold)
             orders.append(_order(piece, trains, held))
     return [replace(best.as_plan(HOLDS), status="feasible", bound=None, holds=tuple(orders))] if holds else []
+
+
+def with_trains_waiting(
+    trains: Evaluator, waiting: Evaluator, objectives: tuple[Expression, ...]
+) -> list[CrewPlan]:
+    """The option in which all crews keep their duties. `waiting` has the trains planned under those."""
+    run = Recrewing.of(waiting, objectives)
+    if examine(waiting.world, waiting.windows).broken or not run.offer(run.with_nothing_done()):
+        return []
+    order = (
+        "Keep every duty, and let the trains wait for their crews as this option's plan has it. "
+        f"The delay is {_delay_text(waiting)} in place of {_delay_text(trains)}"
+    )
+    return [replace(run.as_plan(HOLDS), status="feasible", bound=None, holds=(order,))]
+
+
+def _delay_text(evaluator: Evaluator) -> str:
+    calls, events = (evaluator.world.tables[kind] for kind in (Type.CALL, Type.EVENT))
+    late = (evaluator.windows.earliest - events["planned"])[calls["arr"][~calls["first"]]]
+    return duration_text(int(late.sum()))
 
 
 def _uncovered(evaluator: Evaluator) -> int:

@@ -17,7 +17,7 @@ from railspec.lower.spec import Delay, Option, Scenario
 from railspec.lower.types import Type
 from railspec.lower.world import windows
 from railspec.lower.world.evaluator import Evaluator
-from railspec.plan.crews.holds import with_holds
+from railspec.plan.crews.holds import with_holds, with_trains_waiting
 from railspec.plan.crews.objectives import for_trains
 from railspec.plan.crews.recrewing import Recrewing
 from railspec.plan.crews.revised import as_revised
@@ -118,7 +118,7 @@ class _Solving:
 
         plans = [run.as_plan(goal.name or None) for goal, run in zip(goals, runs, strict=True) if run.best]
         if may_hold and plans[0].uncovered:
-            plans += with_holds(runs[0], trains, lambda *asked: self.trains(*asked)[1], budget)
+            plans += self._holds(runs[0], plans[0], trains, budget)
         findings = runs[0].judged(scenario.objectives)
         result = replace(
             result,
@@ -143,6 +143,22 @@ class _Solving:
             engine=DUTIES.name,
             engine_reason=DUTIES.reason,
         )
+
+    def _holds(self, run: Recrewing, plan: CrewPlan, trains: Evaluator, budget: Budget) -> list[CrewPlan]:
+        """Short holds, unless they leave more pieces uncovered than trains that wait for their planned crews."""
+        short = with_holds(run, trains, lambda *asked: self.trains(*asked)[1], budget)
+        left, staff = len((short or [plan])[0].uncovered), self._world.staff
+        if not left or budget.spent or not (staff and staff.assignments and staff.intact.all()):
+            return short
+        bound_by_duties = replace(
+            for_trains(self.scenario, self.railway.spec), crew_changes=False, allowances=(), options=()
+        )
+        best = solve_trains(self.railway, bound_by_duties, self.solver, budget, lambda *_: None)[1]
+        if best is None:
+            return short
+        waiting = Evaluator(self._world, best.findings.evaluator.windows)
+        offered = with_trains_waiting(trains, waiting, run.world.scenario.objectives)
+        return [each for each in offered if len(each.uncovered) < left] or short
 
     def _notes(self, plans: list[CrewPlan]) -> tuple[Diagnostic, ...]:
         """Leaving a piece without a driver may simply be free under the objective."""

@@ -68,7 +68,17 @@ def _ready(comparison: Comparison, train: int, call: int) -> int:
             return departure
         train, call = comparison.turned_from[train], -1
     stay = max(0, departure - comparison.planned[train][call].arrival)
-    return max(departure, comparison.new[train][call].arrival + stay)
+    new = comparison.new[train][call]
+    if new.stops and not comparison.planned[train][call].stops:
+        stay = _shortest_stop(comparison, new.station)
+    return max(departure, new.arrival + stay)
+
+
+def _shortest_stop(comparison: Comparison, station: int) -> int:
+    """What a train that was to pass there needs for a stop."""
+    planned = (*comparison.planned, *(train.calls for train in comparison.cancelled.values()))
+    stops = (call for calls in planned for call in calls[1:-1] if call.stops and call.station == station)
+    return min((call.departure - call.arrival for call in stops), default=0)
 
 
 def _release(cause: Incident, departure: int) -> int:
