@@ -1,7 +1,5 @@
 """Railway operating rules as text, compiled to MILPs and solved."""
 
-# Python binds a subpackage to its name here on first import only. Done first, that leaves the name to the function.
-import railspec.simulate as _simulate  # noqa: F401
 from railspec.api import Progress, Spec, check, compile, compile_sumo, load, simulate, simulate_config, solve
 from railspec.backends.errors import SolverError
 from railspec.railway.results import Result, SumoFiles, Verdict, Violation

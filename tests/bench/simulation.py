@@ -95,7 +95,7 @@ def _time_one(interpreted):
     import railspec
     from railspec.plan.simulated.runs import Runs
     from railspec.plan.situation import world_of
-    from railspec.simulate.passengers import compiling
+    from railspec.simulation.passengers import compiling
 
     spec = railspec.load(FOURTRACK)
     world = world_of(spec._railway, spec._resolved.scenarios["incident"])

@@ -9,8 +9,8 @@ import railspec
 import railspec_dsl
 from railspec.backends.duties import compiling as duties
 from railspec.backends.search import compiling
-from railspec.simulate.annealing import compiling as annealer
-from railspec.simulate.passengers import compiling as simulator
+from railspec.simulation.annealing import compiling as annealer
+from railspec.simulation.passengers import compiling as simulator
 
 
 def warm_up():

@@ -1,4 +1,5 @@
 import json
+import pkgutil
 from pathlib import Path
 
 import pytest
@@ -46,7 +47,5 @@ def test_a_deadlock_names_its_trains_and_places(tmp_path, command):
     assert {(each["train"], each["awaited"]) for each in waits} == {("L1", "L3"), ("L3", "L1")}
 
 
-def test_the_function_keeps_its_name_once_the_subpackage_is_imported():
-    from railspec.simulate import together
-
-    assert together.Together and railspec.simulate is railspec.api.simulate
+def test_no_subpackage_shares_a_name_with_the_api():
+    assert not {each.name for each in pkgutil.iter_modules(railspec.__path__)} & set(railspec.__all__)

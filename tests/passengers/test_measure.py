@@ -13,9 +13,9 @@ from railspec.lower.ground.grounding import ground
 from railspec.lower.world.windows import Windows
 from railspec.plan.passengers.layout import journeys_of
 from railspec.plan.situation import scenario_named, world_of
-from railspec.simulate.annealing.arrays import scratch_for
-from railspec.simulate.annealing.kernel.assignment import assign
-from railspec.simulate.annealing.kernel.layout import NEVER
+from railspec.simulation.annealing.arrays import scratch_for
+from railspec.simulation.annealing.kernel.assignment import assign
+from railspec.simulation.annealing.kernel.layout import NEVER
 from tests.passengers import tiny
 
 

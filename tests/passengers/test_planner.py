@@ -12,7 +12,7 @@ import railspec
 from railspec.backends.engine import Budget
 from railspec.lower.passengers import paths
 from railspec.plan.passengers import annealing, minimising
-from railspec.simulate.annealing import compiling
+from railspec.simulation.annealing import compiling
 from railspec_dsl.diagnostics import InputError
 
 ROOT = Path(__file__).resolve().parents[2]

@@ -14,7 +14,7 @@ from railspec.plan.simulated.runs import Runs
 from railspec.plan.simulated.tabu import Trial, tabu_search
 from railspec.plan.situation import world_of
 from railspec.report.decisions import decisions
-from tests.simulate.small import OVERTAKE, departures, scenario, total, write, write_meetings
+from tests.simulation.small import OVERTAKE, departures, scenario, total, write, write_meetings
 
 FOURTRACK = Path(__file__).parents[2] / "specs/fourtrack"
 MEASURES = (

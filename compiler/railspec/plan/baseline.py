@@ -22,8 +22,8 @@ from railspec.lower.world.windows import Windows
 from railspec.lower.world.world import World
 from railspec.plan.reach import reach_around
 from railspec.railway.results import Wait
-from railspec.simulate.faults import deadlock_of
-from railspec.simulate.nothing_done import Run, run_with_nothing_done
+from railspec.simulation.faults import deadlock_of
+from railspec.simulation.nothing_done import Run, run_with_nothing_done
 
 # Pairs grow with the square of the delay, so a run this far beyond its reach is slow to follow to its end.
 _FAR_BEYOND_REACH = 1800

@@ -19,9 +19,9 @@ from railspec.plan.simulated.study import Study
 from railspec.plan.situation import world_of
 from railspec.plan.timetabling import Railway
 from railspec.railway.results import Result
-from railspec.simulate.setup import Setup
-from railspec.simulate.simulator import result_of
-from railspec.simulate.together import Day
+from railspec.simulation.setup import Setup
+from railspec.simulation.simulator import result_of
+from railspec.simulation.together import Day
 
 
 def setup_of(railway: Railway, scenario: Scenario) -> Setup:

@@ -21,9 +21,9 @@ from railspec.plan.config.trains import read_trains, train_items
 from railspec.plan.config.verdict import Recorded, digest, verdict_item
 from railspec.railway.clock import clock_time
 from railspec.railway.results import Result
-from railspec.simulate.nothing_done import run_with_nothing_done
-from railspec.simulate.setup import Operation, Setup
-from railspec.simulate.simulator import simulated
+from railspec.simulation.nothing_done import run_with_nothing_done
+from railspec.simulation.setup import Operation, Setup
+from railspec.simulation.simulator import simulated
 from railspec_dsl.diagnostics import Diagnostic, Source
 
 FORMAT, VERSION = "railspec-sim", 1

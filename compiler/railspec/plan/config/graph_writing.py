@@ -12,7 +12,7 @@ from railspec.graph.paths import all_guards, literal_values
 from railspec.graph.reduction import with_matches
 from railspec.plan.config.items import Item, distinct, item
 from railspec.railway.clock import clock_time
-from railspec.simulate.nothing_done import open_choices
+from railspec.simulation.nothing_done import open_choices
 
 CLOCK_NAME, NOT = "clock", "not "
 _VERBS = {EventKind.ARRIVAL: "arr", EventKind.DEPARTURE: "dep", EventKind.PASS: "pass"}

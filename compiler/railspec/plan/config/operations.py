@@ -12,7 +12,7 @@ from railspec.plan.config.items import Item
 from railspec.plan.config.network import NetworkReader
 from railspec.plan.config.trains import read_trains, skipped_calls, train_items
 from railspec.railway.timetable import Timetable
-from railspec.simulate.setup import Operation, Setup
+from railspec.simulation.setup import Operation, Setup
 
 
 def operation_item(operation: Operation, setup: Setup) -> Item:

@@ -15,7 +15,7 @@ from railspec.plan.config.network import NetworkReader
 from railspec.plan.config.trains import Trains, read_trains, skipped_calls, train_items
 from railspec.railway.clock import clock_time
 from railspec.railway.demand import Demand
-from railspec.simulate.setup import Curve, Notice, Passengers, Setup
+from railspec.simulation.setup import Curve, Notice, Passengers, Setup
 
 GROUP_FIGURES = ("wait_weight", "transfer_penalty", "stranded_penalty", "informed_after")
 CALL_FIGURES = ("walk", "capacity", "most_load", "boarding_time", "time_per_passenger")

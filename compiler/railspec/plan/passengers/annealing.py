@@ -20,9 +20,9 @@ from railspec.plan.judging import Judged
 from railspec.plan.passengers.layout import aims_of, journeys_of
 from railspec.plan.passengers.periods import journey_ends, latest_worth_trying, travelling_during
 from railspec.plan.stage import Stage
-from railspec.simulate.annealing import compiling
-from railspec.simulate.annealing.arrays import rules_of, scratch_for, state_of
-from railspec.simulate.annealing.kernel.layout import BEST
+from railspec.simulation.annealing import compiling
+from railspec.simulation.annealing.arrays import rules_of, scratch_for, state_of
+from railspec.simulation.annealing.kernel.layout import BEST
 
 # The time limit is looked at after this much work, which is about a fiftieth of a second.
 _STRIDE = 10_000_000

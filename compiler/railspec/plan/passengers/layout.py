@@ -9,7 +9,7 @@ from railspec.graph.model import FALSE, ChoiceKind, EventKind
 from railspec.graph.reduction import Reduction, translated
 from railspec.lower.ground.grounding import Grounded
 from railspec.lower.passengers.paths import Paths
-from railspec.simulate.annealing.kernel.layout import NONE, Aims, Journeys
+from railspec.simulation.annealing.kernel.layout import NONE, Aims, Journeys
 
 # Beside a second for the average group, these make needless holds and changes cost just a little.
 _PER_SECOND_LATE = 1e-5

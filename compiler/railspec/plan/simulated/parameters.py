@@ -19,7 +19,7 @@ from railspec.lower.world.scoping import limit_table
 from railspec.lower.world.transfers import WALK
 from railspec.lower.world.world import World
 from railspec.plan.baseline import nothing_done, times_alone
-from railspec.simulate.setup import Curve, Notice, Passengers
+from railspec.simulation.setup import Curve, Notice, Passengers
 from railspec_dsl.literals import NEVER
 
 # Each needs its own run and its own table of routes. Incidents beyond these are announced with a later one.

@@ -21,9 +21,9 @@ from railspec.lower.world.plans import as_timetable
 from railspec.lower.world.world import World
 from railspec.plan.baseline import given_plan, nothing_done, occasional_orders, with_transfers_kept
 from railspec.plan.reach import reach_around
-from railspec.simulate.passengers.crowd import Crowd
-from railspec.simulate.setup import Operation
-from railspec.simulate.together import Day, Together
+from railspec.simulation.passengers.crowd import Crowd
+from railspec.simulation.setup import Operation
+from railspec.simulation.together import Day, Together
 
 # Boarding that delays a train gathers more people for it, so a run that outgrows its graph goes on growing.
 _WIDENING = 2.0

@@ -31,7 +31,7 @@ from railspec.plan.simulated.trials import Best, Trials
 from railspec.plan.simulating import run_result
 from railspec.plan.transfer_orders import transfer_orders
 from railspec.railway.results import Result, Status
-from railspec.simulate.simulator import ENGINE
+from railspec.simulation.simulator import ENGINE
 
 # Solves the scenario for another objective, with the other engines.
 Solver = Callable[[Scenario, Budget], tuple[Result, Judged | None]]

@@ -14,9 +14,9 @@ from railspec.lower.world.windows import Windows
 from railspec.lower.world.world import World
 from railspec.plan.simulated.parameters import passengers_of
 from railspec.plan.simulated.runs import Runs
-from railspec.simulate.measuring import Measuring
-from railspec.simulate.passengers.crowd import Crowd
-from railspec.simulate.passengers.running import Running, running_of
+from railspec.simulation.measuring import Measuring
+from railspec.simulation.passengers.crowd import Crowd
+from railspec.simulation.passengers.running import Running, running_of
 
 
 class Study:

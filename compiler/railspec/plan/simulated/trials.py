@@ -15,9 +15,9 @@ from railspec.lower.types import Type
 from railspec.plan.simulated.runs import Runs
 from railspec.plan.simulated.tabu import Dropped, Trial
 from railspec.plan.transfer_orders import walks
-from railspec.simulate.faults import broken_rules
-from railspec.simulate.passengers.crowd import Outcome
-from railspec.simulate.together import Day
+from railspec.simulation.faults import broken_rules
+from railspec.simulation.passengers.crowd import Outcome
+from railspec.simulation.together import Day
 
 
 @dataclass

@@ -8,11 +8,11 @@ from dataclasses import replace
 from railspec.graph.arrays import Ints
 from railspec.railway.results import Result
 from railspec.railway.timetable import Timetable
-from railspec.simulate.faults import broken_rules, deadlock_of
-from railspec.simulate.measuring import Measuring
-from railspec.simulate.passengers.crowd import Crowd
-from railspec.simulate.setup import Operation, Setup
-from railspec.simulate.together import Day, Together
+from railspec.simulation.faults import broken_rules, deadlock_of
+from railspec.simulation.measuring import Measuring
+from railspec.simulation.passengers.crowd import Crowd
+from railspec.simulation.setup import Operation, Setup
+from railspec.simulation.together import Day, Together
 from railspec_dsl.diagnostics import Diagnostic
 
 ENGINE = "simulator"

@@ -13,8 +13,8 @@ import numpy as np
 
 from railspec import jit
 from railspec.graph.arrays import Ints
-from railspec.simulate.passengers.kernel import events, routes
-from railspec.simulate.passengers.kernel.layout import FUNCTIONS, Fixed, Known, State, Trains
+from railspec.simulation.passengers.kernel import events, routes
+from railspec.simulation.passengers.kernel.layout import FUNCTIONS, Fixed, Known, State, Trains
 
 # The arrays that have more than one index.
 _DIMENSIONS = {

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 
 from railspec.graph.arrays import Ints
-from railspec.simulate.passengers.kernel.layout import CHANGING, Fixed, Known, State, called, inlined
+from railspec.simulation.passengers.kernel.layout import CHANGING, Fixed, Known, State, called, inlined
 
 # A train this many seconds overdue is no longer expected.
 _PATIENCE = 3600

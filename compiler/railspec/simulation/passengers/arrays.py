@@ -6,9 +6,9 @@ import numpy as np
 
 from railspec.graph.arrays import Bools, Floats, Ints, starts_of
 from railspec.railway.timetable import Timetable
-from railspec.simulate.passengers.kernel.layout import CHANGING, STARTING, Fixed, Known, State, Trains
-from railspec.simulate.passengers.running import Running
-from railspec.simulate.setup import Passengers
+from railspec.simulation.passengers.kernel.layout import CHANGING, STARTING, Fixed, Known, State, Trains
+from railspec.simulation.passengers.running import Running
+from railspec.simulation.setup import Passengers
 
 
 def fixed_arrays(

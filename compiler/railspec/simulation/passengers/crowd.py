@@ -10,18 +10,18 @@ import numpy as np
 
 from railspec.graph.arrays import Bools, Floats, Ints
 from railspec.railway.timetable import Timetable
-from railspec.simulate.passengers import compiling
-from railspec.simulate.passengers.arrays import (
+from railspec.simulation.passengers import compiling
+from railspec.simulation.passengers.arrays import (
     blank_announcements,
     first_state,
     fixed_arrays,
     post,
     train_arrays,
 )
-from railspec.simulate.passengers.kernel.layout import Known, Trains
-from railspec.simulate.passengers.kernel.routes import crowding
-from railspec.simulate.passengers.running import Running, call_count, running_of
-from railspec.simulate.setup import Passengers
+from railspec.simulation.passengers.kernel.layout import Known, Trains
+from railspec.simulation.passengers.kernel.routes import crowding
+from railspec.simulation.passengers.running import Running, call_count, running_of
+from railspec.simulation.setup import Passengers
 
 # People expect the mean of the loads on this many undisrupted days, on each of which they knew the days before.
 _DAYS_OF_EXPERIENCE = 3

@@ -1,8 +1,8 @@
 import pytest
 
 import railspec
-from railspec.simulate.passengers import compiling, crowd
-from tests.simulate.small import (
+from railspec.simulation.passengers import compiling, crowd
+from tests.simulation.small import (
     LOCALS,
     OVERTAKE,
     departures,

@@ -15,7 +15,7 @@ import numpy as np
 from railspec.graph.arrays import Ints
 from railspec.graph.model import CLOCK
 from railspec.graph.paths import Arc
-from railspec.simulate.ledger import Ledger
+from railspec.simulation.ledger import Ledger
 
 # A repair is a small satisfiability problem. One that needs more branchings than this is given up.
 _MOST_BRANCHINGS = 2000

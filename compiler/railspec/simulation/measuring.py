@@ -11,8 +11,8 @@ import numpy as np
 from railspec.graph.arrays import Floats
 from railspec.railway.results import Journeys, Load, Simulation
 from railspec.railway.timetable import Timetable
-from railspec.simulate.passengers.crowd import Crowd, Outcome
-from railspec.simulate.together import Day
+from railspec.simulation.passengers.crowd import Crowd, Outcome
+from railspec.simulation.together import Day
 
 
 @dataclass(frozen=True)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from railspec.simulate.annealing.kernel.layout import (
+from railspec.simulation.annealing.kernel.layout import (
     FLIPS,
     MENDED,
     MOVE,
@@ -14,7 +14,7 @@ from railspec.simulate.annealing.kernel.layout import (
     compiled,
     inlined,
 )
-from railspec.simulate.annealing.kernel.timing import LONGEST_TRACE, copy, make_true, settle
+from railspec.simulation.annealing.kernel.timing import LONGEST_TRACE, copy, make_true, settle
 
 MODULUS = 2**31 - 1
 _MOST_DEADLOCKS = 8

@@ -21,9 +21,9 @@ from railspec.graph.model import ChoiceKind, Graph
 from railspec.graph.paths import LongestPaths, PositiveCycle, all_guards, literal_values
 from railspec.graph.reduction import with_matches
 from railspec.graph.solution import Solution
-from railspec.simulate.ledger import Ledger, upper_bounds
-from railspec.simulate.repairs import Repairs
-from railspec.simulate.settling import Settling
+from railspec.simulation.ledger import Ledger, upper_bounds
+from railspec.simulation.repairs import Repairs
+from railspec.simulation.settling import Settling
 
 
 @dataclass(frozen=True)

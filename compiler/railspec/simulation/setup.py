@@ -1,7 +1,7 @@
 """Everything that a simulation needs, as plain data. This is what a simulator config stores.
 
 It holds no spec and no expression: the rules are in the graph, and each limit is a column of values.
-`railspec.simulate.simulator.simulated` runs it. Calls are numbered train by train, in a timetable's order.
+`railspec.simulation.simulator.simulated` runs it. Calls are numbered train by train, in a timetable's order.
 """
 
 from __future__ import annotations

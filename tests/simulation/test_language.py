@@ -1,7 +1,7 @@
 import pytest
 
 import railspec
-from tests.simulate.small import departures, scenario, simulate, write
+from tests.simulation.small import departures, scenario, simulate, write
 
 MISTAKES = {
     "passengers crowding = 2": "a curve needs two points or more",

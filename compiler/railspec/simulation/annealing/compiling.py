@@ -12,9 +12,9 @@ import numpy as np
 
 from railspec import jit
 from railspec.graph.arrays import Bools, Ints
-from railspec.simulate.annealing.kernel.assignment import assign
-from railspec.simulate.annealing.kernel.cooling import anneal
-from railspec.simulate.annealing.kernel.layout import FUNCTIONS, Aims, Journeys, Rules, Scratch, State
+from railspec.simulation.annealing.kernel.assignment import assign
+from railspec.simulation.annealing.kernel.cooling import anneal
+from railspec.simulation.annealing.kernel.layout import FUNCTIONS, Aims, Journeys, Rules, Scratch, State
 
 _MATRICES = ("turnbacks", "walk_when", "walk", "guards", "row_guards")
 

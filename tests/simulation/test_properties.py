@@ -7,7 +7,7 @@ import pytest
 import railspec
 from railspec.plan.situation import world_of
 from railspec.railway.clock import clock_time
-from tests.simulate.small import STATIONS, scenario, total, write_meetings
+from tests.simulation.small import STATIONS, scenario, total, write_meetings
 
 SEEDS = range(20)
 

@@ -10,8 +10,8 @@ import numpy as np
 
 from railspec.graph.model import CLOCK
 from railspec.graph.paths import Arc, LongestPaths, PositiveCycle
-from railspec.simulate.ledger import Ledger
-from railspec.simulate.repairs import Merit, Repair, Repairs
+from railspec.simulation.ledger import Ledger
+from railspec.simulation.repairs import Merit, Repair, Repairs
 
 # A row that raises a helper, which makes an event wait, which breaks the row again, would go on for ever.
 _MOST_PUSHES_BY_A_ROW = 20

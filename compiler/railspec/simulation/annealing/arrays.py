@@ -8,7 +8,7 @@ from railspec.graph.arrays import Ints, Ragged
 from railspec.graph.model import TRUE, ChoiceKind, Graph
 from railspec.graph.paths import literal_values
 from railspec.graph.solution import Solution
-from railspec.simulate.annealing.kernel.layout import (
+from railspec.simulation.annealing.kernel.layout import (
     COSTS,
     COUNTS,
     NONE,

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from railspec.graph.model import CLOCK, ChoiceKind, EventKind
-from railspec.simulate.nothing_done import run_with_nothing_done
+from railspec.simulation.nothing_done import run_with_nothing_done
 from tests.graph.random_graphs import (
     Sketch,
     all_solutions,

@@ -11,10 +11,10 @@ from railspec.graph.model import TRUE, Arcs, ChoiceKind, Graph
 from railspec.graph.paths import least_times
 from railspec.graph.solution import Solution
 from railspec.graph.tables import joined_arcs
-from railspec.simulate.nothing_done import run_with_nothing_done
-from railspec.simulate.passengers.crowd import Crowd, Outcome
-from railspec.simulate.passengers.running import Running, running_of
-from railspec.simulate.setup import Operation
+from railspec.simulation.nothing_done import run_with_nothing_done
+from railspec.simulation.passengers.crowd import Crowd, Outcome
+from railspec.simulation.passengers.running import Running, running_of
+from railspec.simulation.setup import Operation
 
 # Announcing longer stops changes who boards, which may lengthen others. Nearly always two rounds settle that.
 _MOST_ANNOUNCEMENTS = 12

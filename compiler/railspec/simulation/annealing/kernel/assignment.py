@@ -6,7 +6,7 @@ A run's label is its departure plus the cost from there to the destination.
 from __future__ import annotations
 
 from railspec.graph.arrays import Bools, Floats, Ints
-from railspec.simulate.annealing.kernel.layout import NEVER, NONE, Journeys, Scratch, compiled, inlined
+from railspec.simulation.annealing.kernel.layout import NEVER, NONE, Journeys, Scratch, compiled, inlined
 
 
 @compiled

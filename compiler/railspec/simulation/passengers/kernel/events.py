@@ -5,8 +5,8 @@ from __future__ import annotations
 import math
 
 from railspec.graph.arrays import Ints
-from railspec.simulate.passengers.kernel.layout import TIE, Fixed, Known, State, Trains, inlined
-from railspec.simulate.passengers.kernel.platforms import arrive, board, depart
+from railspec.simulation.passengers.kernel.layout import TIE, Fixed, Known, State, Trains, inlined
+from railspec.simulation.passengers.kernel.platforms import arrive, board, depart
 
 # An entry of the heap packs a time, a turn within that second, and an event. Arrivals take turn 0.
 _EVENTS, _TURNS = 1 << 24, 1 << 12

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from railspec.graph.arrays import Ints
-from railspec.simulate.annealing.kernel.layout import (
+from railspec.simulation.annealing.kernel.layout import (
     FIRST_IN,
     FLIPS,
     MOVE,

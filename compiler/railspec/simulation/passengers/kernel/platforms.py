@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 
-from railspec.simulate.passengers.kernel.layout import (
+from railspec.simulation.passengers.kernel.layout import (
     CHANGING,
     STARTING,
     TIE,
@@ -15,7 +15,7 @@ from railspec.simulate.passengers.kernel.layout import (
     called,
     inlined,
 )
-from railspec.simulate.passengers.kernel.routes import (
+from railspec.simulation.passengers.kernel.routes import (
     cost_of_waiting,
     crowding,
     expected,

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import math
 
-from railspec.simulate.annealing.kernel.assignment import assign
-from railspec.simulate.annealing.kernel.layout import (
+from railspec.simulation.annealing.kernel.assignment import assign
+from railspec.simulation.annealing.kernel.layout import (
     BEST,
     CURRENT,
     FLIPS,
@@ -21,9 +21,9 @@ from railspec.simulate.annealing.kernel.layout import (
     compiled,
     inlined,
 )
-from railspec.simulate.annealing.kernel.moves import propose
-from railspec.simulate.annealing.kernel.repairs import MODULUS, below, let_one_by, repaired
-from railspec.simulate.annealing.kernel.timing import copy, keeps_rows, make_true, set_floor
+from railspec.simulation.annealing.kernel.moves import propose
+from railspec.simulation.annealing.kernel.repairs import MODULUS, below, let_one_by, repaired
+from railspec.simulation.annealing.kernel.timing import copy, keeps_rows, make_true, set_floor
 
 
 def anneal(

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from railspec.simulate.annealing.kernel.layout import NONE, Aims, Journeys, Rules, State, compiled, inlined
-from railspec.simulate.annealing.kernel.repairs import below, flip, let_one_by
-from railspec.simulate.annealing.kernel.timing import set_floor
+from railspec.simulation.annealing.kernel.layout import NONE, Aims, Journeys, Rules, State, compiled, inlined
+from railspec.simulation.annealing.kernel.repairs import below, flip, let_one_by
+from railspec.simulation.annealing.kernel.timing import set_floor
 
 _TRIES = 20
 _LONGEST_NUDGE = 120
