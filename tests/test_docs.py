@@ -10,7 +10,6 @@ import pytest
 from click.testing import CliRunner
 
 import railspec
-from railspec import cli
 from railspec.cli import main
 from railspec.formats.spec_files import LIBRARY
 from railspec.lower.types import COLLECTIONS, FIELDS
@@ -34,7 +33,6 @@ def run(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
 
     def printed(arguments):
-        monkeypatch.setattr(cli, "STARTED", cli.time.monotonic())
         return CliRunner().invoke(main.app, shlex.split(arguments), catch_exceptions=False).stdout
 
     return printed

@@ -1,7 +1,6 @@
 import pytest
 from click.testing import CliRunner
 
-from railspec import cli
 from railspec.cli import main
 from tests.small_line import write
 
@@ -15,7 +14,6 @@ def railspec(tmp_path, monkeypatch):
     write(tmp_path, SPEC)
 
     def run(command, status=0):
-        monkeypatch.setattr(cli, "STARTED", cli.time.monotonic())
         done = CliRunner().invoke(main.app, command.split(), catch_exceptions=False)
         assert done.exit_code == status, done.output
         return done

@@ -80,10 +80,11 @@ def allowing(*kinds):
 
 def with_late_now(seed):
     random = Random(seed)
-    case = Shuttles(random, tuple(random.sample(KINDS, 2)), plain=True).incident()
-    if not keeps_the_rules(case):
-        raise Unsettled("the planned orders may deadlock")
-    return case
+    for _ in range(20):
+        case = Shuttles(random, tuple(random.sample(KINDS, 2)), plain=True).incident()
+        if keeps_the_rules(case):
+            return case
+    raise Unsettled("the planned orders may deadlock")
 
 
 def with_rules(seed):

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import click
 
-from railspec import api, cli
+from railspec import api
 from railspec.cli import options
 from railspec.cli.output import Exit, Output, bad_input
 from railspec.cli.progress import ProgressLine, stop_on_interrupt
@@ -45,6 +45,7 @@ def solve(
     as_json: bool,
 ) -> None:
     """Find the best new plan for a scenario."""
+    started = click.get_current_context().obj or time.monotonic()
     with Output(as_json) as output, stop_on_interrupt() as stop:
         from railspec.plan.checking import timetable_warnings
         from railspec.plan.result_files import check_result_folder, stale_plan_warnings, write_result
@@ -55,8 +56,8 @@ def solve(
         inputs = loaded.files_for(scenario)
         if folder is not None:
             check_result_folder(folder, inputs)
-        with ProgressLine(cli.STARTED) as progress:
-            left = time_limit - (time.monotonic() - cli.STARTED)
+        with ProgressLine(started) as progress:
+            left = time_limit - (time.monotonic() - started)
             result = api.solve(
                 loaded, scenario=scenario, solver=solver, time_limit=left, progress=progress, stop=stop
             )

@@ -13,7 +13,6 @@ import subprocess
 import sys
 import threading
 import time
-from collections import deque
 from collections.abc import Iterator
 from pathlib import Path
 from typing import IO, cast
@@ -68,7 +67,7 @@ class Worker:
         self.pipes = cast("list[IO[bytes]]", [self.process.stdin, self.process.stdout, self.process.stderr])
         self._requests: queue.SimpleQueue[Request | None] = queue.SimpleQueue()
         self._messages: queue.SimpleQueue[Ready | Report | None] = queue.SimpleQueue()
-        self._last_words: deque[bytes] = deque(maxlen=2)
+        self._last_words = b""
         self._stderr_closed = threading.Event()
         for serve, pipe in zip((self._write, self._read, self._overhear), self.pipes, strict=True):
             threading.Thread(target=serve, args=(pipe,), daemon=True).start()
@@ -91,7 +90,7 @@ class Worker:
     def _overhear(self, pipe: IO[bytes]) -> None:
         with contextlib.suppress(OSError), pipe:
             while text := pipe.read(4096):
-                self._last_words.append(text)
+                self._last_words = (self._last_words + text)[-4096:]
         self._stderr_closed.set()
 
     def _next(self, seconds: float) -> Ready | Report | None:
@@ -105,12 +104,12 @@ class Worker:
 
     def _crash(self) -> SolverError:
         with contextlib.suppress(subprocess.TimeoutExpired):
-            self.process.wait(0.1)
+            self.process.wait(1.0)
         self.kill()
         self._stderr_closed.wait(0.1)
         code = self.process.returncode or 0
         how = f"signal {-code}" if code < 0 else f"exit status {code}"
-        lines = b"".join(self._last_words).decode(errors="replace").strip().splitlines()
+        lines = self._last_words.decode(errors="replace").strip().splitlines()
         cause = f": {lines[-1].strip()}" if lines else ""
         return SolverError(f"the solver's process ended unexpectedly ({how}){cause}")
 
@@ -140,7 +139,7 @@ class Worker:
         self.process.kill()
         self._requests.put(None)
         with contextlib.suppress(subprocess.TimeoutExpired):
-            self.process.wait(0.1)
+            self.process.wait(1.0)
         _workers.discard(self)
 
 
