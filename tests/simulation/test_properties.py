@@ -56,10 +56,17 @@ def test_nobody_acts_on_an_incident_before_it_happens(tmp_path, seed):
     both, neither = (run(tmp_path, seed, rules, each)[0] for each in (incidents, []))
     one, two = (each.start for each in both.incidents)
     assert before(both, min(one, two)) == before(neither, min(one, two))
-    # No train runs that way.
-    harmless = f"block G -> F during {clock_time(two)}..{clock_time(two + 1)}"
-    first = run(tmp_path, seed, rules, [incidents[0], harmless])[0]
+    first = run(tmp_path, seed, rules, incidents[:1])[0]
     assert before(both, two) == before(first, two) != set()
+
+
+@pytest.mark.parametrize("seed", SEEDS[:4])
+def test_an_incident_does_not_put_off_the_news_of_a_changed_rule(tmp_path, seed):
+    rules, slower = drawn(seed)[0], "dwell >= 2min at B"
+    alone, later = (
+        run(tmp_path, seed, rules, [slower, *more])[0] for more in ([], ["delay L4 at F by 5min"])
+    )
+    assert before(later, later.incidents[0].start) == before(alone, later.incidents[0].start)
 
 
 @pytest.mark.parametrize("seed", SEEDS)
@@ -99,7 +106,8 @@ def test_with_a_last_train_that_has_room_everybody_arrives_once(tmp_path, seed):
 
 @pytest.mark.parametrize("seed", SEEDS[:8])
 def test_an_incident_that_touches_no_train_costs_nobody_anything(tmp_path, seed):
-    result, _ = run(tmp_path, seed, drawn(seed)[0], ["block G -> F during 07:10..07:20"])
+    blocks = ["block G -> F during 07:10..07:20", "block F -> E during 07:02..07:04"]
+    result, _ = run(tmp_path, seed, drawn(seed)[0], blocks[: 1 + seed % 2])
     assert all(each.after == each.planned for each in result.simulation.journeys)
 
 

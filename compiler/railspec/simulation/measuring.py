@@ -23,7 +23,7 @@ class Measuring:
     @staticmethod
     def beside(crowd: Crowd, undisrupted: Day) -> Measuring:
         """If even that day deadlocks, the timetable stands for it."""
-        return Measuring(crowd, undisrupted.outcome or crowd.following(crowd.timetabled, disrupted=False))
+        return Measuring(crowd, undisrupted.outcome or crowd.told((), None).following(crowd.timetabled))
 
     def stranded(self, outcome: Outcome) -> Floats:
         """How many of each group never arrive. The parts of a group do not add up exactly."""

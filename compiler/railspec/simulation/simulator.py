@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import time
+from collections.abc import Callable
 from dataclasses import replace
 
 from railspec.graph.arrays import Ints
@@ -11,7 +12,7 @@ from railspec.railway.timetable import Timetable
 from railspec.simulation.faults import broken_rules, deadlock_of
 from railspec.simulation.measuring import Measuring
 from railspec.simulation.passengers.crowd import Crowd
-from railspec.simulation.setup import Operation, Setup
+from railspec.simulation.setup import Notice, Operation, Setup
 from railspec.simulation.together import Day, Together
 from railspec_dsl.diagnostics import Diagnostic
 
@@ -23,9 +24,26 @@ def simulated(setup: Setup) -> Result:
     began, crowd, measuring = time.monotonic(), None, None
     if setup.passengers is not None and setup.undisrupted is not None:
         crowd = Crowd(setup.passengers, setup.timetable, len(setup.network.stations))
-        measuring = Measuring.beside(crowd, Together(setup.undisrupted, crowd, disrupted=False).run())
+        usual = setup.undisrupted
+        _, day = undisrupted_day(crowd, setup.timetable, lambda told: (usual, Together(usual, told).run()))
+        measuring = Measuring.beside(crowd, day)
     result = result_of(setup, Together(setup.operation, crowd).run(), measuring)
     return replace(result, seconds=time.monotonic() - began)
+
+
+def undisrupted_day(
+    crowd: Crowd, timetable: Timetable, run: Callable[[Crowd], tuple[Operation, Day]]
+) -> tuple[Operation, Day]:
+    """Its own times are announced when the scenario's are, so that only the incidents set the two days apart."""
+    notices: tuple[Notice, ...] = ()
+    for each in crowd.passengers.notices:
+        notice = Notice(each.time, timetable, crowd.timetabled.call)
+        if crowd.takes_time_to_board:
+            operation, day = run(crowd.told(notices, each.time))
+            if day.solution is not None:
+                notice = Notice(each.time, timetable_at(operation, day.solution.times), operation.call)
+        notices = (*notices, notice)
+    return run(crowd.told(notices, crowd.passengers.announced_at) if notices else crowd)
 
 
 def result_of(setup: Setup, day: Day, measuring: Measuring | None) -> Result:

@@ -36,8 +36,10 @@ class Day:
 
 
 class Together:
-    def __init__(self, operation: Operation, crowd: Crowd | None, *, disrupted: bool = True) -> None:
-        self.operation, self._crowd, self._disrupted = operation, crowd, disrupted
+    """`nothing_done` says that the operation has the planned orders, as the notices do."""
+
+    def __init__(self, operation: Operation, crowd: Crowd | None, *, nothing_done: bool = True) -> None:
+        self.operation, self._crowd, self._nothing_done = operation, crowd, nothing_done
         if crowd is None:
             return
         self._running = running = running_of(operation.timetable, operation.call, crowd.calls)
@@ -69,18 +71,31 @@ class Together:
         if alone.solution is None or self._crowd is None:
             return Day(alone.solution, alone.solution, None, alone.deadlock)
         solution, floor, hurried = alone.solution, graph.events.earliest, self._fixed.copy()
-        outcome = self._crowd.following(self._at(solution.times), disrupted=self._disrupted)
+        if self._nothing_done and graph is self.operation.graph:
+            solution, floor = self._after_notices(self._crowd, graph, solution)
+        outcome = self._crowd.following(self._at(solution.times))
         for _ in range(_MOST_ANNOUNCEMENTS):
             if ((self._spare(outcome) >= 0) | hurried[self._stop_ends]).all():
                 break
             from_floor = replace(graph, events=replace(graph.events, earliest=floor))
             solution = self._lengthened(self._crowd, from_floor, solution, hurried)
-            outcome = self._crowd.following(self._at(solution.times), disrupted=self._disrupted)
+            outcome = self._crowd.following(self._at(solution.times))
             # From now on times only rise, so that the rounds end.
             floor = np.where(self._as_head >= 0, solution.times, floor)
         return Day(
             solution, alone.solution, outcome, short_stops=self._stop_ends[self._spare(outcome) < 0] >> 1
         )
+
+    def _after_notices(self, crowd: Crowd, graph: Graph, alone: Solution) -> tuple[Solution, Ints]:
+        """A later incident does not shorten the stops that came before it. Gives the run and its least times."""
+        floor = graph.events.earliest.copy()
+        events = np.concatenate([2 * self.operation.call, 2 * self.operation.call + 1])
+        events = events[~self._fixed[events]]
+        np.maximum.at(floor, self._node[events], crowd.already_run()[events])
+        if (floor <= alone.times).all():
+            return alone, floor
+        run = run_with_nothing_done(replace(graph, events=replace(graph.events, earliest=floor)))
+        return (run.solution, floor) if run.solution is not None else (alone, graph.events.earliest)
 
     def _lengthened(self, crowd: Crowd, graph: Graph, solution: Solution, hurried: Bools) -> Solution:
         """The run in which passengers are told the solution's times. `hurried` departures wait for nobody.
@@ -94,7 +109,7 @@ class Together:
         for _ in range(_MOST_SETTLINGS):
             between, hurried_before = pushing[real[arcs.tail[pushing]]], hurried.sum()
             links = self._as_tail[arcs.tail[between]], self._as_head[arcs.head[between]], arcs.gap[between]
-            outcome = crowd.delaying(announced, self._at(start), hurried, links, disrupted=self._disrupted)
+            outcome = crowd.delaying(announced, self._at(start), hurried, links)
             moved = Solution(np.where(real, outcome.running.times[self._as_tail], start), solution.choices)
             if moved.satisfies(graph) and not self._has_options(graph, pushing, moved.times):
                 return moved

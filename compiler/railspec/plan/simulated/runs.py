@@ -38,11 +38,9 @@ class Runs:
         crowd: Crowd | None,
         checkpoint: Callable[[], None] = lambda: None,
         example: Evaluator | None = None,
-        *,
-        disrupted: bool = True,
     ) -> None:
         self.world, self._crowd, self._checkpoint = world, crowd, checkpoint
-        self._example, self._disrupted = example, disrupted
+        self._example = example
         self._droppable = {each.rule.name for each in world.rules.requirements if _spares_optional(each)}
         self._reach = reach_around(
             world, (example.windows if example else windows.of_any_plan(world)).earliest
@@ -99,7 +97,7 @@ class Runs:
     def _use(self, graph: Graph) -> None:
         self.grounded = replace(self._whole, graph=graph)
         self.operation = operation_of(self.grounded)
-        self._together = Together(self.operation, self._crowd, disrupted=self._disrupted)
+        self._together = Together(self.operation, self._crowd, nothing_done=self._example is None)
 
     def _without(self, graph: Graph, dropped: Collection[int]) -> Graph:
         if not dropped:

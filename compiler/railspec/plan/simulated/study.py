@@ -12,11 +12,15 @@ from railspec.lower.types import Type
 from railspec.lower.world.build import build_world
 from railspec.lower.world.windows import Windows
 from railspec.lower.world.world import World
+from railspec.plan.simulated.announcing import informed
 from railspec.plan.simulated.parameters import passengers_of
 from railspec.plan.simulated.runs import Runs
 from railspec.simulation.measuring import Measuring
 from railspec.simulation.passengers.crowd import Crowd
 from railspec.simulation.passengers.running import Running, running_of
+from railspec.simulation.setup import Operation
+from railspec.simulation.simulator import undisrupted_day
+from railspec.simulation.together import Day
 
 
 class Study:
@@ -29,11 +33,17 @@ class Study:
         notify: Callable[[str], None] = lambda _message: None,
     ) -> None:
         spec = world.spec
-        passengers = passengers_of(world, checkpoint)
-        self.crowd = Crowd(passengers, spec.timetable, len(spec.network.stations), checkpoint, notify)
-        runs = Runs(_undisrupted(world), self.crowd, checkpoint, disrupted=False)
-        self.measuring = Measuring.beside(self.crowd, runs.run()[0])
-        self.undisrupted = runs.operation
+        crowd = Crowd(passengers_of(world), spec.timetable, len(spec.network.stations), checkpoint, notify)
+        self.crowd = informed(crowd, world)
+        plain = _undisrupted(world)
+
+        def run(told: Crowd) -> tuple[Operation, Day]:
+            runs = Runs(plain, told, checkpoint)
+            day = runs.run()[0]
+            return runs.operation, day
+
+        self.undisrupted, day = undisrupted_day(self.crowd, spec.timetable, run)
+        self.measuring = Measuring.beside(self.crowd, day)
         self._planned = self.measuring.disutility(self.measuring.planned)
         self._last: tuple[Windows, Floats] | None = None
         self._shape: tuple[object, Running] | None = None

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import copy
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -21,7 +22,7 @@ from railspec.simulation.passengers.arrays import (
 from railspec.simulation.passengers.kernel.layout import Known, Trains
 from railspec.simulation.passengers.kernel.routes import crowding
 from railspec.simulation.passengers.running import Running, call_count, running_of
-from railspec.simulation.setup import Passengers
+from railspec.simulation.setup import Notice, Passengers
 
 # People expect the mean of the loads on this many undisrupted days, on each of which they knew the days before.
 _DAYS_OF_EXPERIENCE = 3
@@ -61,41 +62,56 @@ class Crowd:
         self.calls = call_count(timetable)
         self.timetabled = running_of(timetable, np.arange(self.calls, dtype=np.int64), self.calls)
         self._fixed, self._hop, self._order = fixed_arrays(passengers, timetable, self.timetabled, stations)
-        self._steps = 0
+        self._steps = [0]  # shared with those that `told` gives
         self._learn_usual_loads()
+        self._begin_announcing()
+        self.served = self._served()
+
+    def told(self, notices: tuple[Notice, ...], announced_at: int | None) -> Crowd:
+        """The same people, with the same experience, given other announcements."""
+        crowd = copy.copy(self)
+        crowd.passengers = replace(self.passengers, notices=notices, announced_at=announced_at)
+        crowd._begin_announcing()
+        return crowd
+
+    @property
+    def takes_time_to_board(self) -> bool:
+        return bool(self.passengers.boarding_time.any() or self.passengers.time_per_passenger.any())
+
+    def already_run(self) -> Ints:
+        """The least time of each event if the day goes as in the last notice until the last announcement."""
+        times, until = np.zeros(2 * self.calls, np.int64), self.passengers.announced_at
+        if self._notices and until is not None and self.takes_time_to_board:
+            last = self._notices[-1]
+            for events in (2 * last.call, 2 * last.call + 1):
+                times[events] = np.minimum(last.times[events], until)
+        return times
+
+    def _begin_announcing(self) -> None:
+        passengers = self.passengers
         is_told = passengers.announced_at is not None and np.isfinite(passengers.informed_after).any()
         times = [*(each.time for each in passengers.notices), passengers.announced_at or 0] if is_told else []
         self._known = blank_announcements(self._fixed, [-math.inf, *times])
         self._notices = [running_of(each.timetable, each.call, self.calls) for each in passengers.notices]
         self._posted: list[Running | None] = [None] * (1 + len(times))
         self._post(self._known, 0, self.timetabled)
-        self.served = self._served()
         self._last: Outcome | None = None
 
-    def following(self, plan: Running, *, disrupted: bool = True) -> Outcome:
+    def following(self, plan: Running) -> Outcome:
         """The trains keep exactly to the plan, whether or not it leaves time to board."""
-        if not disrupted or self._last is None or not self._last.running.is_like(plan):
+        if self._last is None or not self._last.running.is_like(plan):
             held = train_arrays(plan, np.ones(len(plan.times), np.bool_), _NONE, _NONE, _NONE)
-            outcome = self._run(self._announcing(plan, disrupted), plan, held)
-            self._last = outcome if disrupted else None
-            return outcome
+            self._last = self._run(self._announcing(plan), plan, held)
         return self._last
 
     def delaying(
-        self,
-        announced: Running,
-        start: Running,
-        fixed: Bools,
-        arcs: tuple[Ints, Ints, Ints],
-        *,
-        disrupted: bool,
+        self, announced: Running, start: Running, fixed: Bools, arcs: tuple[Ints, Ints, Ints]
     ) -> Outcome:
         """Boarding delays the events that are not `fixed`, and through the arcs others."""
-        return self._run(self._announcing(announced, disrupted), start, train_arrays(start, fixed, *arcs))
+        return self._run(self._announcing(announced), start, train_arrays(start, fixed, *arcs))
 
-    def _announcing(self, plan: Running, disrupted: bool) -> Known:
-        notices = self._notices if disrupted else [self.timetabled] * len(self._notices)
-        for told, running in zip(range(1, len(self._posted)), [*notices, plan], strict=False):
+    def _announcing(self, plan: Running) -> Known:
+        for told, running in zip(range(1, len(self._posted)), [*self._notices, plan], strict=False):
             posted = self._posted[told]
             if posted is None or not posted.is_like(running):
                 self._posted[told] = None
@@ -118,8 +134,8 @@ class Crowd:
 
     def _kernel(self, steps: int) -> compiling.Kernel:
         self.checkpoint()
-        self._steps += steps
-        if self._steps <= _STEPS_AS_PYTHON and not compiling.is_loaded():
+        self._steps[0] += steps
+        if self._steps[0] <= _STEPS_AS_PYTHON and not compiling.is_loaded():
             return compiling.INTERPRETED
         return compiling.compiled(self.checkpoint, self._notify)
 
