@@ -189,3 +189,15 @@ def test_the_measures_are_what_their_names_say(tmp_path):
     variance = (30 * 15**2 + 10 * 45**2) / 40
     expected = [30 * 180 + 4800, variance, 30 + 10 * 480 / 420, 4800, 2 * 30 * 180 + 4 * 4800, 480]
     assert found == pytest.approx(expected)
+
+
+def test_those_left_behind_settle_for_a_slower_train(tmp_path):
+    rapid = "R{0},rapid,A,,07:{1}0,2,,\nR{0},rapid,B,07:{1}2,07:{1}2,2,pass,\n"
+    rapid += "R{0},rapid,C,07:{1}4,07:{1}4,2,pass,\nR{0},rapid,D,07:{1}6,,2,,\n"
+    local = "L1,local,A,,07:05,1,,\nL1,local,B,07:08,07:14,1,,\nL1,local,C,07:17,07:17:30,1,,\nL1,local,D,07:20,,1,,\n"
+    rules = "capacity train = 100\nload <= 100%\npassengers crowding = 0% -> 0, 100% -> 0\npassengers wait weight = 1"
+    trains = rapid.format(1, 0) + local + rapid.format(2, 1)
+    result = simulate(tmp_path, rules, ["A D 07:00 150", "A D 07:04 10"], trains)
+    # At 07:05 the local costs 900 s and R2 660 s, or 960 s to those who have already lost 300 s.
+    assert {name: runs[0] for name, runs in loads(result).items()} == {"R1": 100, "L1": 50, "R2": 10}
+    assert total(result) == pytest.approx(100 * 360 + 50 * 1200 + 10 * 720)

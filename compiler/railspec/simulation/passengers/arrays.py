@@ -123,6 +123,7 @@ def first_state(fixed: Fixed, known: Known) -> State:
         since=by_party(_floats(fixed.time)),
         mode=np.full(groups + spare, STARTING, np.int64),
         on_platform=np.zeros(groups + spare, np.bool_),
+        turned_away=np.full(groups + spare, np.inf),
         behind=nobody(groups + spare),
         parties=np.array([groups], np.int64),
         first=nobody(stations),

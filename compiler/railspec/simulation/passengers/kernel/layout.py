@@ -114,6 +114,7 @@ class State(NamedTuple):
     since: Floats
     mode: Ints
     on_platform: Bools
+    turned_away: Floats  # when a full train first left it on this platform, or else infinity
     behind: Ints
     parties: Ints  # one number: how many there are
 

@@ -92,12 +92,14 @@ def board(fixed: Fixed, known: Known, state: State, call: int, now: int) -> None
         room = fixed.room[call] - state.load[call]
         if room < state.size[party] - _NO_ROOM:
             _queue(state, station, party)
+            state.turned_away[party] = min(state.turned_away[party], now)
             if room < _NO_ROOM or state.parties[0] == len(state.size):
                 state.left_behind[call] += state.size[party]
                 continue
             state.left_behind[call] += state.size[party] - room
             party = _split(state, party, room)
         state.exchange[call] += state.size[party]
+        state.turned_away[party] = math.inf
         _seat(state, call, party)
 
 
@@ -112,7 +114,10 @@ def _wants(fixed: Fixed, known: Known, state: State, party: int, call: int, now:
     curve, run = fixed.curve[tree], known.arrival[told, call + 1] - known.departure[told, call]
     seen = crowding(fixed, curve, state.load[call] / fixed.capacity[call])
     riding += run * max(0.0, seen - fixed.usual[curve, call])
-    return bool(riding <= cost_of_waiting(fixed, known, state, told, tree, mode, call, since, now) + TIE)
+    waiting = cost_of_waiting(fixed, known, state, told, tree, mode, call, since, now)
+    # Those whom a full train has left behind expect to lose as long again, or they would queue for ever.
+    waiting += fixed.wait_weight[tree] * max(0.0, now - state.turned_away[party])
+    return bool(riding <= waiting + TIE)
 
 
 @called
