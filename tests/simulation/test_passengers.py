@@ -201,3 +201,9 @@ def test_those_left_behind_settle_for_a_slower_train(tmp_path):
     # At 07:05 the local costs 900 s and R2 660 s, or 960 s to those who have already lost 300 s.
     assert {name: runs[0] for name, runs in loads(result).items()} == {"R1": 100, "L1": 50, "R2": 10}
     assert total(result) == pytest.approx(100 * 360 + 50 * 1200 + 10 * 720)
+
+
+def test_a_second_incident_lengthens_no_stop_in_the_past(tmp_path):
+    delays = scenario("delay L2 at A by 1min", "delay L2 at C by 3min")
+    result = simulate(tmp_path, "boarding time = 35s at B" + delays, ["A D 07:00 500"])
+    assert result.plan.trains[0] == result.planned.trains[0]

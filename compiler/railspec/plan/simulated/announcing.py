@@ -40,10 +40,9 @@ def informed(crowd: Crowd, world: World) -> Crowd:
 
 def _notice(world: World, time: int, crowd: Crowd, before: tuple[Notice, ...]) -> Notice:
     """The run with nothing done, were there no incident after that time."""
-    so_far = build_world(world.spec, _until(world, time), world.trust)
-    so_far.find_alone = lambda: times_alone(so_far)
+    so_far = _world_until(world, time)
     if crowd.takes_time_to_board:
-        runs = Runs(so_far, crowd.told(before, time), crowd.checkpoint)
+        runs = Runs(_with_past(world, time, so_far), crowd.told(before, time), crowd.checkpoint)
         solution = runs.run()[0].solution
         if solution is not None:
             return Notice(time, timetable_at(runs.operation, solution.times), runs.operation.call)
@@ -53,6 +52,25 @@ def _notice(world: World, time: int, crowd: Crowd, before: tuple[Notice, ...]) -
             windows.as_planned(so_far), earliest=so_far.column(Type.EVENT, "alone").astype(np.float64)
         )
     return Notice(time, as_timetable(so_far, plan), so_far.tables[Type.CALL]["identity"])
+
+
+def _world_until(world: World, time: int) -> World:
+    so_far = build_world(world.spec, _until(world, time), world.trust)
+    so_far.find_alone = lambda: times_alone(so_far)
+    return so_far
+
+
+def _with_past(world: World, time: int, so_far: World) -> World:
+    """Boarding lengthens no stop that is past. The past is the scenario's, up to the next incident."""
+    own, whole = so_far.tables[Type.CALL], world.tables[Type.CALL]
+    _, here, there = np.intersect1d(own["identity"], whole["identity"], return_indices=True)
+    history = so_far.column(Type.EVENT, "alone").astype(np.int64)
+    for event in ("arr", "dep"):
+        history[own[event][here]] = world.tables[Type.EVENT]["happened"][whole[event][there]]
+    begun = _world_until(world, time)
+    later = [each.start for each in world.scenario.incidents if each.start > time]
+    begun.begin_at(min([world.now, *later]), history)
+    return begun
 
 
 def _until(world: World, time: int) -> Scenario:
