@@ -15,9 +15,10 @@ import threading
 import time
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
+from functools import cached_property
 from importlib.metadata import version
 from pathlib import Path
-from typing import Any
+from typing import Any, Generic, TypeVar
 
 import platformdirs
 
@@ -28,7 +29,69 @@ _HEARTBEAT = 1.0
 _SILENCE = 10.0
 
 # Numba's cache folder is a global setting, so only one kernel is loaded at a time.
-lock = threading.Lock()
+_lock = threading.Lock()
+
+Kernel = TypeVar("Kernel")
+
+
+class MachineCode(Generic[Kernel]):
+    """One kernel's compiled form. `module` names the module that calls `compile_into` when it is run."""
+
+    def __init__(
+        self, module: str, name: str, sources: Iterable[Path], build: Callable[[Path], Kernel]
+    ) -> None:
+        self.name = name
+        self._module, self._sources, self._build = module, tuple(sources), build
+        self._kernel: Kernel | None = None
+
+    @cached_property
+    def folder(self) -> Path:
+        return cache_folder(self.name, self._sources)
+
+    def is_compiled(self) -> bool:
+        return (self.folder / _READY).exists()
+
+    def has_failed(self) -> bool:
+        return (self.folder / _FAILED).exists()
+
+    def loaded(self) -> Kernel | None:
+        return self._kernel
+
+    def load(self) -> Kernel:
+        """Compiles here and now if the cache has nothing."""
+        with _lock:
+            if self._kernel is None:
+                self._kernel = self._build(self.folder)
+            return self._kernel
+
+    def start_compiling(self) -> None:
+        """Runs the module with the folder as its argument, unless another process is at it."""
+        mark = self.folder / _BUSY
+        with suppress(OSError):
+            if time.time() - mark.stat().st_mtime < _SILENCE:
+                return
+        mark.touch()
+        (self.folder / _FAILED).unlink(missing_ok=True)
+        quiet = subprocess.DEVNULL
+        command = [sys.executable, "-P", "-m", self._module, str(self.folder)]
+        process = subprocess.Popen(command, stdin=quiet, stdout=quiet, stderr=quiet, start_new_session=True)
+        threading.Thread(target=process.wait, daemon=True).start()
+
+    def compile_into(self, folder: Path) -> None:
+        """What the compiling process does."""
+
+        def beat() -> None:
+            while True:
+                (folder / _BUSY).touch()
+                time.sleep(_HEARTBEAT)
+
+        threading.Thread(target=beat, daemon=True).start()
+        outcome = _FAILED
+        try:
+            self._build(folder)
+            outcome = _READY
+        finally:
+            (folder / outcome).touch()
 
 
 def cache_folder(name: str, sources: Iterable[Path]) -> Path:
@@ -59,45 +122,6 @@ def _own_temporary_folder() -> Path:
     if not stat.S_ISDIR(status.st_mode) or status.st_uid != os.getuid() or status.st_mode & 0o077:
         raise PermissionError(folder)
     return folder
-
-
-def is_compiled(folder: Path) -> bool:
-    return (folder / _READY).exists()
-
-
-def has_failed(folder: Path) -> bool:
-    return (folder / _FAILED).exists()
-
-
-def start_compiling(module: str, folder: Path) -> None:
-    """Runs the module with the folder as its argument, unless another process is at it."""
-    mark = folder / _BUSY
-    with suppress(OSError):
-        if time.time() - mark.stat().st_mtime < _SILENCE:
-            return
-    mark.touch()
-    (folder / _FAILED).unlink(missing_ok=True)
-    quiet = subprocess.DEVNULL
-    command = [sys.executable, "-P", "-m", module, str(folder)]
-    process = subprocess.Popen(command, stdin=quiet, stdout=quiet, stderr=quiet, start_new_session=True)
-    threading.Thread(target=process.wait, daemon=True).start()
-
-
-def compile_into(folder: Path, build: Callable[[Path], object]) -> None:
-    """What the compiling process does."""
-
-    def beat() -> None:
-        while True:
-            (folder / _BUSY).touch()
-            time.sleep(_HEARTBEAT)
-
-    threading.Thread(target=beat, daemon=True).start()
-    outcome = _FAILED
-    try:
-        build(folder)
-        outcome = _READY
-    finally:
-        (folder / outcome).touch()
 
 
 def dispatchers(

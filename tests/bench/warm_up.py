@@ -16,12 +16,12 @@ from railspec.simulation.passengers import compiling as simulator
 def warm_up():
     for file in (railspec.__file__, railspec_dsl.__file__, __file__):
         compileall.compile_dir(Path(file).parent, quiet=2)
-    for kernel in (compiling, duties, annealer):
+    for kernel in (compiling.CODE, duties.CODE, annealer.CODE):
         if not kernel.is_compiled():
             kernel.start_compiling()
         while not kernel.is_compiled():
             if kernel.has_failed():
-                sys.exit(f"{kernel.__name__} could not compile its kernel")
+                sys.exit(f"could not compile {kernel.name}")
             time.sleep(0.2)
     simulator.compiled(lambda: None, lambda _message: None)
 

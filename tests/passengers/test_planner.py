@@ -37,8 +37,8 @@ def best_known(case):
 @pytest.fixture
 def short_search(monkeypatch):
     """One short round of annealing, and no exact step after it."""
-    compiling.load()
-    monkeypatch.setattr(compiling, "is_compiled", lambda: True)
+    compiling.CODE.load()
+    monkeypatch.setattr(compiling.CODE, "is_compiled", lambda: True)
     for name, value in {"_FIRST_MOVES": 5, "_MOST_MOVES": 5, "_PATIENCE": 1, "_HEATS": (0.0, 0.001)}.items():
         monkeypatch.setattr(minimising, name, value)
     monkeypatch.setattr(minimising, "LARGEST", 0)
@@ -125,8 +125,8 @@ def test_a_stopped_search_returns_its_best_plan():
 def test_first_use_says_that_it_compiles_and_waits_only_within_the_limit(monkeypatch, tmp_path):
     messages = []
     budget = Budget(notify=messages.append)
-    monkeypatch.setattr(compiling, "_folder", lambda: tmp_path)
-    monkeypatch.setattr(compiling, "start_compiling", budget.stop.set)
+    monkeypatch.setattr(compiling.CODE, "folder", tmp_path)
+    monkeypatch.setattr(compiling.CODE, "start_compiling", budget.stop.set)
     annealing.prepare(budget)
     assert not annealing.is_ready(budget)
     assert ["done once" in each for each in messages] == [True]

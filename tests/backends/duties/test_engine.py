@@ -90,9 +90,9 @@ def test_a_budget_that_is_spent_still_gives_the_start():
 
 def test_python_and_machine_code_agree_however_the_work_is_sliced(monkeypatch):
     problems = [tiny_problem(seed, pieces=6) for seed in range(20)]
-    compiling.load()
+    compiling.CODE.load()
     compiled = [plan_duties(problem, Budget()) for problem in problems]
-    monkeypatch.setattr(compiling, "loaded", lambda: None)
+    monkeypatch.setattr(compiling.CODE, "loaded", lambda: None)
     monkeypatch.setattr(pricing, "_SECONDS_WORTH_LOADING", math.inf)
     monkeypatch.setattr(pricing, "_INTERPRETED_SLICE", 3)
     assert [plan_duties(problem, Budget()) for problem in problems] == compiled
@@ -101,9 +101,9 @@ def test_python_and_machine_code_agree_however_the_work_is_sliced(monkeypatch):
 @pytest.mark.parametrize(("arcs", "messages"), [(pricing._MOST_INTERPRETED_ARCS, 0), (0, 1)])
 def test_a_fresh_machine_compiles_only_for_a_large_problem_and_does_not_wait(arcs, messages, monkeypatch):
     requests, said = [], []
-    monkeypatch.setattr(compiling, "loaded", lambda: None)
-    monkeypatch.setattr(compiling, "is_compiled", lambda: False)
-    monkeypatch.setattr(compiling, "start_compiling", lambda: requests.append(True))
+    monkeypatch.setattr(compiling.CODE, "loaded", lambda: None)
+    monkeypatch.setattr(compiling.CODE, "is_compiled", lambda: False)
+    monkeypatch.setattr(compiling.CODE, "start_compiling", lambda: requests.append(True))
     monkeypatch.setattr(pricing, "_MOST_INTERPRETED_ARCS", arcs)
     assert plan_duties(open_problem([(0, 1), (1, 2)]), Budget(notify=said.append)).proved
     assert len(requests) == len(said) == messages

@@ -83,10 +83,10 @@ def test_the_compiled_kernel_takes_the_same_steps_as_plain_python(monkeypatch):
         return [(each.bound, each.solution and each.solution.times.tolist()) for each in found]
 
     with monkeypatch.context() as plain:
-        plain.setattr(compiling, "is_loaded", lambda: False)
+        plain.setattr(compiling.CODE, "loaded", lambda: None)
         plain.setattr(runner, "WORK_WORTH_LOADING", math.inf)
         interpreted = outcomes()
-    compiling.load()
+    compiling.CODE.load()
     assert outcomes() == interpreted
 
 

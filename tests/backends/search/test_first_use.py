@@ -12,9 +12,9 @@ from tests.backends.search.graphs import job_shop
 def fresh_machine(monkeypatch, tmp_path):
     """Nothing is compiled, and asking for it only leaves a note."""
     requests = []
-    monkeypatch.setattr(compiling, "_folder", lambda: tmp_path)
-    monkeypatch.setattr(compiling, "is_loaded", lambda: False)
-    monkeypatch.setattr(compiling, "start_compiling", lambda: requests.append(True))
+    monkeypatch.setattr(compiling.CODE, "folder", tmp_path)
+    monkeypatch.setattr(compiling.CODE, "loaded", lambda: None)
+    monkeypatch.setattr(compiling.CODE, "start_compiling", lambda: requests.append(True))
     return requests
 
 
@@ -35,19 +35,19 @@ def test_the_search_goes_on_while_it_compiles_and_says_so_once(fresh_machine, mo
 def test_a_large_graph_waits_only_until_it_is_stopped(fresh_machine, monkeypatch):
     monkeypatch.setattr(runner, "MOST_INTERPRETED_ARCS", 0)
     budget = Budget()
-    monkeypatch.setattr(compiling, "start_compiling", budget.stop.set)
+    monkeypatch.setattr(compiling.CODE, "start_compiling", budget.stop.set)
     outcome = solve_by_search(job_shop(0), budget)
     assert (outcome.solution, outcome.proved) == (None, False)
 
 
 def test_a_failed_compile_is_a_clear_error(fresh_machine, monkeypatch, tmp_path):
     monkeypatch.setattr(runner, "MOST_INTERPRETED_ARCS", 0)
-    monkeypatch.setattr(compiling, "start_compiling", (tmp_path / "failed").touch)
+    monkeypatch.setattr(compiling.CODE, "start_compiling", (tmp_path / "failed").touch)
     with pytest.raises(SolverError, match="--solver highs"):
         solve_by_search(job_shop(0), Budget())
 
 
 def test_the_machine_code_is_kept_outside_the_package():
-    compiling.load()
-    assert list(compiling._folder().rglob("*.nbc"))
+    compiling.CODE.load()
+    assert list(compiling.CODE.folder.rglob("*.nbc"))
     assert not list(compiling.Path(compiling.__file__).parent.rglob("*.nbc"))

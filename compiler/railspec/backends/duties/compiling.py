@@ -5,7 +5,6 @@ from __future__ import annotations
 import sys
 import threading
 from collections.abc import Callable
-from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
@@ -24,43 +23,13 @@ class Kernel(NamedTuple):
 
 INTERPRETED = Kernel(kernel.look_ahead, kernel.extend)
 
-_loaded: list[Kernel] = []
-
-
-def loaded() -> Kernel | None:
-    return _loaded[0] if _loaded else None
-
-
-def is_compiled() -> bool:
-    return jit.is_compiled(_folder())
-
-
-def has_failed() -> bool:
-    return jit.has_failed(_folder())
-
-
-def start_compiling() -> None:
-    jit.start_compiling(__name__, _folder())
-
-
-def load() -> None:
-    """Compiles here and now if the cache has nothing."""
-    with jit.lock:
-        if not _loaded:
-            _loaded.append(_dispatchers(_folder()))
-
 
 def load_within(budget: Budget) -> None:
     """Loading takes most of a second and cannot be interrupted, so it is left to finish alone if time runs out."""
-    loader = threading.Thread(target=load)
+    loader = threading.Thread(target=CODE.load)
     loader.start()
     while loader.is_alive() and not budget.spent:
         loader.join(0.02)
-
-
-@cache
-def _folder() -> Path:
-    return jit.cache_folder("duties", [Path(kernel.__file__), Path(__file__)])
 
 
 def _dispatchers(folder: Path) -> Kernel:
@@ -76,5 +45,8 @@ def _dispatchers(folder: Path) -> Kernel:
     )
 
 
+_SOURCES = (Path(kernel.__file__), Path(__file__))
+CODE = jit.MachineCode(__name__, "duties", _SOURCES, _dispatchers)
+
 if __name__ == "__main__":
-    jit.compile_into(Path(sys.argv[1]), _dispatchers)
+    CODE.compile_into(Path(sys.argv[1]))

@@ -145,20 +145,20 @@ class Pricer:
     def _next_slice(self, graph: CrewGraph, labels: Labels) -> tuple[Kernel, kernel.Flat, kernel.Flat, int]:
         self.budget.checkpoint()
         is_due = self._is_large or time.thread_time() - self._began > _SECONDS_WORTH_LOADING
-        if is_due and compiling.loaded() is None:
+        if is_due and compiling.CODE.loaded() is None:
             self._ask_for_machine_code()
-        if compiled := compiling.loaded():
+        if compiled := compiling.CODE.loaded():
             return compiled, graph.routes, labels, _COMPILED_SLICE
         views = Labels._make(each.data for each in labels)
         return compiling.INTERPRETED, graph.listed_routes, views, _INTERPRETED_SLICE
 
     def _ask_for_machine_code(self) -> None:
         """Plain Python goes on meanwhile, and for good if Numba fails."""
-        if not self._has_loaded and compiling.is_compiled():
+        if not self._has_loaded and compiling.CODE.is_compiled():
             self._has_loaded = self._has_asked = True
             compiling.load_within(self.budget)
             self.budget.checkpoint()
         elif not self._has_asked:
             self._has_asked = True
             self.budget.notify("Compiling the search for duties for this machine. This is done once.")
-            compiling.start_compiling()
+            compiling.CODE.start_compiling()

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import sys
 from collections.abc import Callable
-from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -18,37 +17,6 @@ class Kernel(NamedTuple):
     advance: Callable[[Search, int, int], int]
 
 
-def is_compiled() -> bool:
-    return jit.is_compiled(_folder())
-
-
-def is_loaded() -> bool:
-    return _dispatchers.cache_info().currsize > 0
-
-
-def has_failed() -> bool:
-    return jit.has_failed(_folder())
-
-
-def start_compiling() -> None:
-    jit.start_compiling(__name__, _folder())
-
-
-def load() -> Kernel:
-    """Compiles here and now if the cache has nothing."""
-    with jit.lock:
-        return _dispatchers(_folder())
-
-
-@cache
-def _folder() -> Path:
-    here = Path(__file__).parent
-    return jit.cache_folder(
-        "kernel", [*sorted(here.glob("kernel/*.py")), here / "indexing.py", Path(__file__)]
-    )
-
-
-@cache
 def _dispatchers(folder: Path) -> Kernel:
     import numpy as np
 
@@ -66,5 +34,12 @@ def _dispatchers(folder: Path) -> Kernel:
     return Kernel(*jit.dispatchers(folder, FUNCTIONS, entries))
 
 
+_SOURCES = (
+    *sorted(Path(__file__).parent.glob("kernel/*.py")),
+    Path(__file__).parent / "indexing.py",
+    Path(__file__),
+)
+CODE = jit.MachineCode(__name__, "kernel", _SOURCES, _dispatchers)
+
 if __name__ == "__main__":
-    jit.compile_into(Path(sys.argv[1]), _dispatchers)
+    CODE.compile_into(Path(sys.argv[1]))

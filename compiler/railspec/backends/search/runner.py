@@ -27,14 +27,14 @@ class Runner:
         self._must_wait = is_long and arc_count > MOST_INTERPRETED_ARCS
         self._budget = budget
         self._has_asked = False
-        self.compiled: Kernel | None = compiling.load() if compiling.is_loaded() else None
+        self.compiled: Kernel | None = compiling.CODE.loaded()
 
     def prepare(self, work_done: int) -> None:
         """Switches to the compiled kernel when it is due. A very large graph waits for it, within the budget."""
         if self.compiled or not (self._is_large or self._must_wait or work_done > WORK_WORTH_LOADING):
             return
-        while not compiling.is_compiled():
-            if self._has_asked and compiling.has_failed():
+        while not compiling.CODE.is_compiled():
+            if self._has_asked and compiling.CODE.has_failed():
                 if self._must_wait:
                     raise SolverError("Numba could not compile the search; try --solver highs")
                 return
@@ -43,9 +43,9 @@ class Runner:
                     "Compiling the search for this machine. This is done once, in about a minute."
                 )
             self._has_asked = True
-            compiling.start_compiling()
+            compiling.CODE.start_compiling()
             if not self._must_wait or self._budget.spent:
                 return
             time.sleep(0.1)
         if not self._budget.spent:
-            self.compiled = compiling.load()
+            self.compiled = compiling.CODE.load()

@@ -43,17 +43,17 @@ class Chain:
 
 
 def prepare(budget: Budget) -> None:
-    if not compiling.is_compiled():
+    if not compiling.CODE.is_compiled():
         budget.notify("Compiling the passenger search for this machine. This is done once, in half a minute.")
-        compiling.start_compiling()
+        compiling.CODE.start_compiling()
 
 
 def is_ready(budget: Budget) -> bool:
     """Waits for the machine code, within the budget."""
-    while not (compiling.is_compiled() or compiling.has_failed() or budget.spent):
-        compiling.start_compiling()
+    while not (compiling.CODE.is_compiled() or compiling.CODE.has_failed() or budget.spent):
+        compiling.CODE.start_compiling()
         time.sleep(0.1)
-    return compiling.is_compiled()
+    return compiling.CODE.is_compiled()
 
 
 class Annealer:
@@ -90,7 +90,7 @@ class Annealer:
 
     def run(self, chains: Sequence[Chain], budget: Budget) -> list[Windows]:
         """Each chain's best plan, best first. The checker has yet to see them."""
-        kernel = compiling.load()
+        kernel = compiling.CODE.load()
         with ThreadPoolExecutor(len(chains)) as cores:
             found = list(cores.map(lambda chain: self._anneal(kernel, chain, budget), chains))
         found.sort(key=lambda each: each[0])

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import sys
 from collections.abc import Callable
-from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -24,29 +23,6 @@ class Kernel(NamedTuple):
     assign: Callable[[Journeys, Scratch, Ints, Bools], None]
 
 
-def is_compiled() -> bool:
-    return jit.is_compiled(_folder())
-
-
-def has_failed() -> bool:
-    return jit.has_failed(_folder())
-
-
-def start_compiling() -> None:
-    jit.start_compiling(__name__, _folder())
-
-
-def load() -> Kernel:
-    """Compiles here and now if the cache has nothing."""
-    with jit.lock:
-        return _dispatchers(_folder())
-
-
-@cache
-def _folder() -> Path:
-    return jit.cache_folder("annealer", [*sorted(Path(__file__).parent.glob("kernel/*.py")), Path(__file__)])
-
-
 def _example(layout: Any) -> object:
     """An empty instance, made from the annotations."""
     kinds = {"Ints": np.int64, "Floats": np.float64, "Bools": np.bool_}
@@ -59,7 +35,6 @@ def _example(layout: Any) -> object:
     )
 
 
-@cache
 def _dispatchers(folder: Path) -> Kernel:
     rules, journeys, aims, scratch, state = map(_example, (Rules, Journeys, Aims, Scratch, State))
     entries: dict[Callable[..., Any], tuple[object, ...]] = {
@@ -69,5 +44,8 @@ def _dispatchers(folder: Path) -> Kernel:
     return Kernel(*jit.dispatchers(folder, FUNCTIONS, entries))
 
 
+_SOURCES = (*sorted(Path(__file__).parent.glob("kernel/*.py")), Path(__file__))
+CODE = jit.MachineCode(__name__, "annealer", _SOURCES, _dispatchers)
+
 if __name__ == "__main__":
-    jit.compile_into(Path(sys.argv[1]), _dispatchers)
+    CODE.compile_into(Path(sys.argv[1]))

@@ -5,7 +5,6 @@ from __future__ import annotations
 import sys
 import time
 from collections.abc import Callable
-from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -35,28 +34,16 @@ class Kernel(NamedTuple):
 INTERPRETED = Kernel(routes.tabulate, events.run)
 
 
-def is_loaded() -> bool:
-    return _dispatchers.cache_info().currsize > 0
-
-
 def compiled(checkpoint: Callable[[], None], notify: Callable[[str], None]) -> Kernel:
     """Waits if it is still to be compiled. `checkpoint` may raise to give up, and the compiling goes on."""
-    folder = _folder()
-    if not jit.is_compiled(folder):
+    if not CODE.is_compiled():
         notify("compiling the passenger simulator, once for this machine")
-        jit.start_compiling(__name__, folder)
-        while not (jit.is_compiled(folder) or jit.has_failed(folder)):
+        CODE.start_compiling()
+        while not (CODE.is_compiled() or CODE.has_failed()):
             checkpoint()
-            jit.start_compiling(__name__, folder)
+            CODE.start_compiling()
             time.sleep(0.05)
-    with jit.lock:
-        return _dispatchers(folder)
-
-
-@cache
-def _folder() -> Path:
-    here = Path(__file__)
-    return jit.cache_folder("passengers", (*sorted((here.parent / "kernel").glob("*.py")), here))
+    return CODE.load()
 
 
 def _example(kind: Any) -> Any:
@@ -68,7 +55,6 @@ def _example(kind: Any) -> Any:
     )
 
 
-@cache
 def _dispatchers(folder: Path) -> Kernel:
     fixed, known, trains, state = map(_example, (Fixed, Known, Trains, State))
     numbers = np.zeros(1, np.int64)
@@ -79,5 +65,8 @@ def _dispatchers(folder: Path) -> Kernel:
     return Kernel(*jit.dispatchers(folder, FUNCTIONS, entries))
 
 
+_SOURCES = (*sorted(Path(__file__).parent.glob("kernel/*.py")), Path(__file__))
+CODE = jit.MachineCode(__name__, "passengers", _SOURCES, _dispatchers)
+
 if __name__ == "__main__":
-    jit.compile_into(Path(sys.argv[1]), _dispatchers)
+    CODE.compile_into(Path(sys.argv[1]))

@@ -135,7 +135,7 @@ class Crowd:
     def _kernel(self, steps: int) -> compiling.Kernel:
         self.checkpoint()
         self._steps[0] += steps
-        if self._steps[0] <= _STEPS_AS_PYTHON and not compiling.is_loaded():
+        if self._steps[0] <= _STEPS_AS_PYTHON and compiling.CODE.loaded() is None:
             return compiling.INTERPRETED
         return compiling.compiled(self.checkpoint, self._notify)
 
