@@ -183,6 +183,20 @@ class StatementBuilder(ExpressionBuilder):
     def scenario(self, phrase: Phrase) -> syntax.Scenario:
         return syntax.Scenario(phrase.span, phrase.get("NAME"), _text(phrase), ())
 
+    def test(self, phrase: Phrase) -> syntax.Test:
+        name, *on = phrase.all("NAME")
+        return syntax.Test(phrase.span, name, None, (), *on)
+
+    def expect(self, phrase: Phrase) -> syntax.Expect:
+        kind = (*phrase.all(LITERAL), "condition")[1]
+        return syntax.Expect(phrase.span, kind, phrase.get("expression"), phrase.get("names") or ())
+
+    def suppose(self, phrase: Phrase) -> syntax.Suppose:
+        return syntax.Suppose(phrase.span, phrase.parts[1].value, phrase.parts[3].value)
+
+    def given_plan(self, phrase: Phrase) -> syntax.GivenPlan:
+        return syntax.GivenPlan(phrase.span, phrase.get("STRING"))
+
     def now(self, phrase: Phrase) -> syntax.Now:
         return syntax.Now(phrase.span, phrase.get("expression"))
 

@@ -14,10 +14,10 @@ from railspec_dsl.lexer import Token
 QUALIFIER_WORDS = ("at", "between", "for", "during")
 BOUNDS = (">=", "<=", "=")
 _SLIPS_FOR_BOUNDS = (">", "<", "==", "=>", "=<", "≥", "≤", "≧", "≦")
-_NEVER_SETTINGS = ("let", "limit", "minimize", "require", "prefer")
-_BLOCKS_WITH_SETTINGS = ("file", "scenario")
+_NEVER_SETTINGS = ("let", "limit", "minimize", "require", "prefer", "expect", "suppose")
+_BLOCKS_WITH_SETTINGS = ("file", "scenario", "test")
 _LATER_STATEMENTS = (
-    *("actual", "depot", "expect", "restart", "suspend", "test"),
+    *("actual", "depot", "restart", "suspend"),
     *("allow unit changes", "close track"),
     *("priority depot", "priority line", "unit class"),
 )
@@ -33,7 +33,9 @@ def keywords(block: str) -> tuple[str, ...]:
 
 
 def homes(keyword: str) -> list[str]:
-    return [block for block in BLOCKS if keyword in keywords(block)]
+    """A test takes whatever a scenario does, which goes without saying."""
+    blocks = [block for block in BLOCKS if keyword in keywords(block)]
+    return [block for block in blocks if block != "test" or "scenario" not in blocks]
 
 
 def can_begin_setting(words: Sequence[str], *, has_value: bool) -> bool:
@@ -67,7 +69,7 @@ def start_symbol(source: Source, tokens: Sequence[Token], block: str) -> str | D
         if meant == "relief" and block != "file":
             return _misplaced_at_top(Span(source, first.start, tokens[1].end), "crew relief", block)
         return f"{block}_statement" if meant else "setting"
-    if words[0] == "let" and words[2:3] == ["of"] and block in homes("let") and block != "file":
+    if words[0] == "let" and words[2:3] == ["of"] and "let" in keywords(block) and block != "file":
         return _misplaced_at_top(Span(source, first.start, tokens[2].end), "let … of", block)
     if first.text in keywords(block) and not (has_value and block in _BLOCKS_WITH_SETTINGS):
         return f"{block}_statement"

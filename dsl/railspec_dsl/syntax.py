@@ -467,7 +467,41 @@ ScenarioStatement = (
 class Scenario(Node):
     name: Name
     description: str | None
-    body: tuple[ScenarioStatement, ...]
+    body: tuple[ScenarioStatement | Expect | Suppose | GivenPlan, ...]
+
+
+# Tests
+
+
+@dataclass(frozen=True)
+class Expect(Node):
+    """`expect delay <= 2h`, `expect infeasible` or `expect broken a, b`"""
+
+    kind: Literal["condition", "feasible", "infeasible", "broken", "kept"]
+    condition: Expression | None
+    rules: tuple[Name, ...]
+
+
+@dataclass(frozen=True)
+class Suppose(Node):
+    """`suppose L1.at(Aoba).dep = 07:05`"""
+
+    target: Expression
+    value: Expression
+
+
+@dataclass(frozen=True)
+class GivenPlan(Node):
+    """`plan from "plan.csv"`"""
+
+    path: Name
+
+
+@dataclass(frozen=True)
+class Test(Scenario):
+    """A scenario with expectations. `test "…" on incident` begins with that scenario's statements."""
+
+    on: Name | None = None
 
 
 Statement = (

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
 
+from railspec.lower.expectations import SpecTest
 from railspec.lower.expressions import Expression, Limit, Loop, Variable
 from railspec.lower.types import Type
 from railspec.railway.demand import Demand
@@ -251,5 +252,6 @@ class Spec:
     roster: Roster = field(default_factory=Roster)
     measures: Mapping[str, Expression] = field(default_factory=dict)
     demand: Demand | None = None
+    tests: tuple[SpecTest, ...] = ()
     # Before any limit of the spec's own hides one.
     library_limits: Mapping[str, Limit] = field(default_factory=dict)

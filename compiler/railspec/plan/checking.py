@@ -69,10 +69,21 @@ def _notes(world: World) -> tuple[Diagnostic, ...]:
 
 def check(railway: Railway, scenario: Scenario | None, plan_path: Path | None) -> Verdict:
     """With no plan, the timetable is the plan."""
-    spec = railway.spec
     if scenario is None and plan_path is None:
         return Verdict(violations(railway.findings), _notes(railway.findings.evaluator.world))
-    world, diagnostics = world_of(railway, scenario or spec.undisrupted), Diagnostics()
+    diagnostics = Diagnostics()
+    world, plan = as_written(railway, scenario, plan_path, diagnostics)
+    findings = examine(world, plan)
+    objective = None if scenario is None else findings.objectives[0]
+    return Verdict(violations(findings), _notes(world) + diagnostics.found, objective)
+
+
+def as_written(
+    railway: Railway, scenario: Scenario | None, plan_path: Path | None, diagnostics: Diagnostics
+) -> tuple[World, windows.Windows]:
+    """The world and the times that a plan's tables give, or with no plan those of the timetable."""
+    spec = railway.spec
+    world = world_of(railway, scenario or spec.undisrupted)
     plan = windows.as_planned(world)
     if world.scenario.revised is not None:
         times = world.tables[Type.EVENT]["happened"].astype(float)
@@ -84,6 +95,4 @@ def check(railway: Railway, scenario: Scenario | None, plan_path: Path | None) -
             diagnostics.note("no scenario was used, so no disruption was checked", None, hint)
     if plan_path is not None and world.count(Type.PIECE):
         world = _with_written_duties(world, plan_path, diagnostics)
-    findings = examine(world, plan)
-    objective = None if scenario is None else findings.objectives[0]
-    return Verdict(violations(findings), _notes(world) + diagnostics.found, objective)
+    return world, plan

@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from pathlib import PurePath
 
 from railspec.lower import expressions as ex
+from railspec.lower.expectations import SpecTest
 from railspec.lower.resolve import crews, limits, rules
 from railspec.lower.resolve.constants import constant
+from railspec.lower.resolve.expectations import as_scenario, spec_test
 from railspec.lower.resolve.failure import Reported
 from railspec.lower.resolve.lets import Definition, Meaning, Words
 from railspec.lower.resolve.names import Lost, Names
@@ -78,20 +80,25 @@ class Resolver:
         undisrupted = Scenario(None, (self._typer.definition(delay, None, delay.name.span),))
         scenarios: dict[str, Scenario] = {}
         seen: dict[str, Span] = {}
-        for node in self._statements:
-            if isinstance(node, syntax.Scenario) and self._is_new(
-                "scenario", node.name.text, node.name.span, seen
-            ):
-                words = self._with_lets(node.body, self._words)
-                own_book, _ = self._book(node.body, words, known_rules, in_scenario=True)
-                plain = scenario(
-                    with_earlier_rounds(node, self._statements), undisrupted, own_book, self._typer, words
-                )
-                scenarios[node.name.text] = with_crews(plain, node, scenarios, roster, self._typer, words)
+        plain_nodes = [each for each in self._statements if type(each) is syntax.Scenario]
+
+        def resolved(node: syntax.Scenario) -> tuple[Scenario, dict[str, Rule], Words]:
+            words = self._with_lets(node.body, self._words)
+            own_book, own_rules = self._book(node.body, words, known_rules, in_scenario=True)
+            plain = scenario(
+                with_earlier_rounds(node, plain_nodes), undisrupted, own_book, self._typer, words
+            )
+            return with_crews(plain, node, scenarios, roster, self._typer, words), own_rules, words
+
+        for node in plain_nodes:
+            if self._is_new("scenario", node.name.text, node.name.span, seen):
+                scenarios[node.name.text] = resolved(node)[0]
+        tests = self._tests(resolved)
+        with_tests = [*scenarios.values(), *(each.scenario for each in tests)]
         self._report_unused_overrides()
         refuse_simulated_rules(self._asked, self._diagnostics)
         if not self._names.is_excused("demand"):
-            require_demand(self._statements, self._asked, scenarios.values(), self._diagnostics)
+            require_demand(self._statements, self._asked, with_tests, self._diagnostics)
         return Spec(
             network=network,
             timetable=timetable,
@@ -100,13 +107,29 @@ class Resolver:
             library_limits=library_limits,
             trust_timetable=any(isinstance(each, syntax.TrustTimetable) for each in self._statements),
             scenarios=scenarios,
+            tests=tests,
             undisrupted=undisrupted,
             roster=roster,
             measures=crew_measures(self._typer, self._library_words)
-            if any(each.crew_changes for each in scenarios.values()) or roster.crews
+            if any(each.crew_changes for each in with_tests) or roster.crews
             else {},
             platform_names=self._names.positions[Type.PLATFORM],
         )
+
+    def _tests(
+        self, resolved: Callable[[syntax.Scenario], tuple[Scenario, dict[str, Rule], Words]]
+    ) -> tuple[SpecTest, ...]:
+        tests: list[SpecTest] = []
+        seen: dict[str, dict[str, Span]] = {}
+        for node in self._statements:
+            if isinstance(node, syntax.Test) and self._is_new(
+                "test", node.name.text, node.name.span, seen.setdefault(node.span.path, {})
+            ):
+                with suppress(Reported):
+                    whole = as_scenario(node, self._statements, self._names)
+                    own, own_rules, words = resolved(whole)
+                    tests.append(spec_test(whole, own, own_rules, self._typer, words))
+        return tuple(tests)
 
     def _is_new(self, what: str, name: str, span: Span, seen: dict[str, Span]) -> bool:
         first = seen.setdefault(name_key(name), span)

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from itertools import takewhile
 
 from railspec.lower import expressions as ex
 from railspec.lower.resolve.crews import reserves
@@ -37,15 +38,15 @@ def crew_measures(typer: Typer, library: Words) -> dict[str, ex.Expression]:
     return {name: own.definition(let, None, let.name.span) for name, let in lets.items()}
 
 
-def with_earlier_rounds(node: syntax.Scenario, statements: Sequence[syntax.Node]) -> syntax.Scenario:
+def with_earlier_rounds(node: syntax.Scenario, scenarios: Sequence[syntax.Scenario]) -> syntax.Scenario:
     """The scenario with the disruptions of the one above it that it comes `after`, and so on back."""
-    above = [each for each in statements[: statements.index(node)] if isinstance(each, syntax.Scenario)]
+    above = takewhile(lambda each: each is not node, scenarios)
     named = [name_key(each.scenario.text) for each in node.body if isinstance(each, syntax.After)]
     earlier = next((each for each in above if name_key(each.name.text) in named[:1]), None)
     if earlier is None:
         return node
     inherited = [
-        each for each in with_earlier_rounds(earlier, statements).body if isinstance(each, syntax.Disruption)
+        each for each in with_earlier_rounds(earlier, scenarios).body if isinstance(each, syntax.Disruption)
     ]
     return replace(node, body=(*inherited, *node.body))
 
