@@ -27,6 +27,13 @@ def parse(source: Source, diagnostics: Diagnostics) -> syntax.File:
     return syntax.File(source, statements, frozenset(reader.unread_words))
 
 
+def read_statements(source: Source, diagnostics: Diagnostics) -> list[tuple[str, list[Token]]]:
+    """The grammar rule that reads each statement, and its tokens. A block's header ends with its `{`."""
+    reader = _Reader(source, diagnostics)
+    reader.read_file()
+    return reader.statements
+
+
 def parse_expression(source: Source, diagnostics: Diagnostics) -> syntax.Expression | None:
     """Reads the whole source as one expression."""
     tokens = [token for token in tokenize(source.text) if token.kind not in ("comment", "newline")]
@@ -40,6 +47,7 @@ class _Reader:
         self.diagnostics = diagnostics
         self.layout = Layout(tokenize(source.text))
         self.unread_words: set[str] = set()
+        self.statements: list[tuple[str, list[Token]]] = []
 
     def read_file(self) -> tuple[syntax.Statement, ...]:
         statements = []
@@ -90,6 +98,7 @@ class _Reader:
             self.diagnostics.add(start)
         else:
             node = self.read_tokens(start, tokens)
+            self.statements.append((start, tokens))
         if inner := visible and _block_opened(visible, block, start):
             body = self._read_body(inner, tokens)
             if node is not None and (inner != "rule" or all(body)):

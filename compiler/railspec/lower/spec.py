@@ -249,6 +249,8 @@ class Spec:
     platform_names: Mapping[str, int]
     diagnostics: tuple[Diagnostic, ...] = ()
     inputs: tuple[Path, ...] = ()
+    # The user's own files as they were parsed, each after those that it uses.
+    files: tuple[syntax.File, ...] = ()
     roster: Roster = field(default_factory=Roster)
     measures: Mapping[str, Expression] = field(default_factory=dict)
     demand: Demand | None = None

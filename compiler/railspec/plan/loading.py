@@ -117,7 +117,9 @@ def load_spec(path: Path, overrides: Mapping[str, str]) -> Spec:
         beside, (*tables, *code_tables, *duty_tables, *revisions, *(each.path for each in demands))
     )
     inputs = tuple(dict.fromkeys((*sources.paths, *named_tables)))
-    return replace(spec, diagnostics=diagnostics.found, inputs=inputs, demand=demand)
+    return replace(
+        spec, diagnostics=diagnostics.found, inputs=inputs, files=tuple(sources.files), demand=demand
+    )
 
 
 def _with_faulty_trains(lost: Lost, table: Path, read: Sequence[Train]) -> Lost:
