@@ -1,13 +1,26 @@
 """Railway operating rules as text, compiled to MILPs and solved."""
 
-from railspec.api import Progress, Spec, check, compile, compile_sumo, load, simulate, simulate_config, solve
+from railspec.api import (
+    Progress,
+    Spec,
+    check,
+    compile,
+    compile_sumo,
+    load,
+    run_tests,
+    simulate,
+    simulate_config,
+    solve,
+)
 from railspec.backends.errors import SolverError
+from railspec.railway.outcomes import Outcome
 from railspec.railway.results import Result, SumoFiles, Verdict, Violation
 from railspec_dsl.diagnostics import Diagnostic, InputError
 
 __all__ = [
     "Diagnostic",
     "InputError",
+    "Outcome",
     "Progress",
     "Result",
     "SolverError",
@@ -19,6 +32,7 @@ __all__ = [
     "compile",
     "compile_sumo",
     "load",
+    "run_tests",
     "simulate",
     "simulate_config",
     "solve",

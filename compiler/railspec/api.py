@@ -5,12 +5,13 @@ from __future__ import annotations
 import math
 import threading
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from functools import cached_property
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal, NamedTuple
 
+from railspec.railway.outcomes import Outcome
 from railspec.railway.results import Result, SumoFiles, Verdict
 
 if TYPE_CHECKING:
@@ -127,7 +128,7 @@ def solve(
     deadline = math.inf if time_limit is None else time.monotonic() + time_limit
     from railspec.backends.choosing import Engine
     from railspec.backends.engine import Budget
-    from railspec.plan import solving
+    from railspec.plan.planners import solve_scenario
     from railspec.plan.situation import scenario_named
 
     tell = progress or (lambda _progress: None)
@@ -137,11 +138,19 @@ def solve(
 
     budget = Budget(deadline, stop or threading.Event(), lambda message: tell(Progress(message=message)))
     chosen = scenario_named(spec._resolved, scenario)
-    if chosen.crew_changes or chosen.revised:
-        from railspec.plan.crews.solving import solve_with_crews
+    return solve_scenario(spec._railway, chosen, solver, budget, watch)
 
-        return solve_with_crews(spec._railway, chosen, solver, budget, watch)
-    return solving.solve(spec._railway, chosen, solver, budget, watch)
+
+def run_tests(
+    *paths: str | PathLike[str],
+    only: str | None = None,
+    overrides: Mapping[str, str] | None = None,
+    time_limit: float = DEFAULT_TIME_LIMIT,
+) -> Iterator[Outcome]:
+    """Runs the `test` blocks in these files and folders one by one, or those whose names hold the text `only`."""
+    from railspec.plan.testing.running import outcomes
+
+    return outcomes([Path(each) for each in paths], only, overrides or {}, time_limit)
 
 
 def simulate_config(path: str | PathLike[str]) -> Result:

@@ -7,10 +7,11 @@ from railspec.cli.compiling import compile_
 from railspec.cli.importing import import_
 from railspec.cli.simulating import simulate
 from railspec.cli.solving import solve
+from railspec.cli.testing import test
 
 
 @click.group(
-    commands=[check, compile_, solve, simulate, import_],
+    commands=[check, compile_, solve, simulate, import_, test],
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 @click.version_option(package_name="railspec", message="railspec %(version)s")

@@ -32,10 +32,15 @@ def is_config(path: Path) -> bool:
 def load(path: Path, settings: Sequence[str]) -> api.Spec:
     if is_config(path):
         raise bad_input(f"{path} is not a spec", "name a .rail file; only `simulate` runs a simulator config")
-    values = {}
+    return api.load(path, overrides=values(settings))
+
+
+def values(settings: Sequence[str]) -> dict[str, str]:
+    """What `--set` gives, by name."""
+    found = {}
     for setting in settings:
         name, equals, value = setting.replace("＝", "=", 1).partition("=")
         if not (name.strip() and equals):
             raise bad_input(f"--set {setting} is not a name and a value", "write --set gap=2min")
-        values[name.strip()] = value
-    return api.load(path, overrides=values)
+        found[name.strip()] = value
+    return found

@@ -49,10 +49,15 @@ def _files(result: Result, folder: Path) -> dict[Path, str]:
         # A deadlock is worth a page of its own, where that parts no plan from its report.
         drawn = result.nothing_done and result.deadlock and not (folder / PLAN_FILE).exists()
         return {folder / REPORT_FILE: report_html(result)} if drawn else {}
+    return result_tables(result, folder) | {folder / REPORT_FILE: report_html(result)}
+
+
+def result_tables(result: Result, folder: Path) -> dict[Path, str]:
+    assert result.plan is not None
     files = {folder / PLAN_FILE: timetable_csv(result.plan, result.network)}
     if result.crews:
         files[folder / DUTIES_FILE] = duties_csv(result.crews[0], result.network)
-    return files | {folder / REPORT_FILE: report_html(result)}
+    return files
 
 
 def _stale_duties(result: Result, folder: Path) -> list[Path]:
