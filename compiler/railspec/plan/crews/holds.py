@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from dataclasses import replace
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -16,7 +16,11 @@ from railspec.lower.types import Type
 from railspec.lower.world.evaluator import Evaluator
 from railspec.plan.crews.reasons import work_of
 from railspec.plan.crews.recrewing import QUICK, Recrewing
+from railspec.plan.mediation.loop import mediate
+from railspec.plan.mediation.network import LinkingNetwork, Request, Times
+from railspec.plan.mediation.sides import Draft, Fit, Refusal
 from railspec.railway.clock import clock_time, duration_text
+from railspec.railway.mediation import Handover
 from railspec.railway.roster import CrewPlan
 
 CHANGEOVER = "crew changeover"
@@ -31,29 +35,83 @@ Reschedule = Callable[[Budget, tuple[Delay, ...]], Evaluator | None]
 
 def with_holds(best: Recrewing, trains: Evaluator, reschedule: Reschedule, budget: Budget) -> list[CrewPlan]:
     """Tries one hold at a time, and keeps each that leaves fewer pieces uncovered. Returns that option, if any."""
-    holds, orders, tried = tuple[Delay, ...](), list[str](), set[Delay]()
-    while best.best is not None and len(tried) < _MOST_TRIED and not budget.spent:
-        crewed = best.best.findings.evaluator
-        hold, piece = next((each for each in _promising_holds(crewed) if each[0] not in tried), (None, -1))
-        if hold is None or _uncovered(crewed) == 0:
-            break
-        tried.add(hold)
-        share = budget.at_most(budget.seconds_left / 2)
-        held = reschedule(share.at_most(share.seconds_left / 2), (*holds, hold))
+    line, crews = _Trains(trains, reschedule), _Crews(trains, best)
+    settled = mediate(line, crews, _departures(trains), budget, _MOST_TRIED)
+    if not (settled.fixed and settled.draft and settled.fit and settled.fit.plan):
+        return []
+    orders = tuple(_order(int(each.task), trains, settled.draft.plan) for each in settled.fixed)
+    return [replace(settled.fit.plan.as_plan(HOLDS), status="feasible", bound=None, holds=orders)]
+
+
+@dataclass
+class _Trains:
+    """The side that plans first. A handover is the departure of a piece, whose driver must be there."""
+
+    unheld: Evaluator
+    reschedule: Reschedule
+    name: str = "trains"
+
+    def plan(self, fixed: Request, budget: Budget) -> Draft[Evaluator] | Refusal:
+        trains = self.unheld
+        if not fixed:
+            return Draft(trains, _departures(trains))
+        holds = tuple(_as_delay(int(each.task), time, trains) for each, time in fixed.items() if time)
+        held = self.reschedule(budget.at_most(budget.seconds_left / 4), holds)
         # A hold is tried as one more delay, but the plan must stand without that excuse.
         if (
             not held
             or held.world.timetable != trains.world.timetable
             or examine(trains.world, held.windows).broken
         ):
-            continue
-        run = Recrewing.of(replace(trains, windows=held.windows), best.world.scenario.objectives)
-        run.offer(best.best.paths)
-        run.run(share, effort=QUICK)
-        if run.best and _uncovered(run.best.findings.evaluator) < _uncovered(crewed):
-            best, holds = run, (*holds, hold)
-            orders.append(_order(piece, trains, held))
-    return [replace(best.as_plan(HOLDS), status="feasible", bound=None, holds=tuple(orders))] if holds else []
+            return Refusal("the trains cannot be held so")
+        return Draft(replace(trains, windows=held.windows), _departures(held))
+
+
+@dataclass
+class _Crews:
+    unheld: Evaluator
+    best: Recrewing
+    name: str = "crews"
+
+    def fit(self, draft: Draft[Evaluator], budget: Budget) -> Fit[Recrewing]:
+        run = self.best
+        if draft.plan is not self.unheld:
+            run = Recrewing.of(draft.plan, self.best.world.scenario.objectives)
+            run.offer(self.best.best.paths if self.best.best else ())
+            run.run(budget.at_most(budget.seconds_left / 3), effort=QUICK)
+        if run.best is None:
+            return Fit(None, ("no duties fit these times",))
+        crewed = run.best.findings.evaluator
+        uncovered = np.flatnonzero(crewed.world.tables[Type.PIECE]["drivers"] == 0).tolist()
+        conflicts = tuple(f"{work_of(2 * piece, crewed).train} has no driver" for piece in uncovered)
+        return Fit(run, conflicts, len(uncovered))
+
+    def ask(
+        self,
+        draft: Draft[Evaluator],
+        fit: Fit[Recrewing],
+        network: LinkingNetwork,
+        withdrawn: Sequence[Request],
+        budget: Budget,
+    ) -> Request | Refusal:
+        if fit.plan is not None and fit.plan.best is not None:
+            self.best, crewed = fit.plan, fit.plan.best.findings.evaluator
+            for piece, time in _promising_holds(crewed):
+                if (request := {_handover(piece, crewed): time}) not in withdrawn:
+                    return request
+        return Refusal("no short hold brings a driver", fit.conflicts)
+
+
+def _handover(piece: int, evaluator: Evaluator) -> Handover:
+    world = evaluator.world
+    return Handover(
+        world.timetable.trains[world.tables[Type.PIECE]["train"][piece]].name, "departure", str(piece)
+    )
+
+
+def _departures(evaluator: Evaluator) -> Times:
+    times = evaluator.windows.earliest[evaluator.world.tables[Type.PIECE]["dep"]]
+    return {_handover(piece, evaluator): int(time) for piece, time in enumerate(times.tolist())}
 
 
 def with_trains_waiting(
@@ -76,10 +134,6 @@ def _delay_text(evaluator: Evaluator) -> str:
     return duration_text(int(late.sum()))
 
 
-def _uncovered(evaluator: Evaluator) -> int:
-    return int((evaluator.world.tables[Type.PIECE]["drivers"] == 0).sum())
-
-
 def _order(piece: int, trains: Evaluator, held: Evaluator) -> str:
     before, after = work_of(2 * piece, trains), work_of(2 * piece, held)
     station = trains.world.spec.network.stations[after.origin].name
@@ -87,8 +141,8 @@ def _order(piece: int, trains: Evaluator, held: Evaluator) -> str:
     return f"Hold {after.train} at {station} {longer} longer, until {clock_time(after.departure)}, for its driver"
 
 
-def _promising_holds(evaluator: Evaluator) -> list[tuple[Delay, int]]:
-    """The shortest first, each as a delay, with the piece that it holds.
+def _promising_holds(evaluator: Evaluator) -> list[tuple[int, int]]:
+    """The shortest first, each as a piece and when it would leave.
 
     An uncovered piece may wait for any arriving train, and another for the one that was to bring its crew.
     """
@@ -115,15 +169,15 @@ def _promising_holds(evaluator: Evaluator) -> list[tuple[Delay, int]]:
         found += [
             (wait, piece) for wait in waits[(waits > 0) & (waits <= LONGEST_HOLD)][:_HOLDS_PER_PIECE].tolist()
         ]
-    return [(_as_delay(piece, wait, evaluator), piece) for wait, piece in sorted(found)]
+    return [(piece, int(times[pieces["dep"][piece]] + wait)) for wait, piece in sorted(found)]
 
 
-def _as_delay(piece: int, wait: float, evaluator: Evaluator) -> Delay:
+def _as_delay(piece: int, until: int, evaluator: Evaluator) -> Delay:
     world = evaluator.world
     pieces, whole = world.tables[Type.PIECE], world.spec.timetable
     name, departure = world.timetable.trains[pieces["train"][piece]].name, pieces["dep"][piece]
     calls_before = sum(len(train.calls) for train in whole.trains[: whole.train_named(name)])
-    late = evaluator.windows.earliest[departure] + wait - world.tables[Type.EVENT]["planned"][departure]
+    late = until - world.tables[Type.EVENT]["planned"][departure]
     return Delay(
         name, int(pieces["identity"][piece]) - calls_before, int(late), world.scenario.objectives[0].span
     )
