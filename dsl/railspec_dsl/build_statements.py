@@ -233,6 +233,37 @@ class StatementBuilder(ExpressionBuilder):
             return syntax.Minimize(phrase.span, (first, second), within)
         return syntax.Minimize(phrase.span, phrase.all("expression"), None)
 
+    def unit_class(self, phrase: Phrase) -> syntax.UnitClass:
+        return syntax.UnitClass(phrase.span, *phrase.all("names"))
+
+    def depot(self, phrase: Phrase) -> syntax.Depot:
+        name, station = phrase.all("NAME")
+        return syntax.Depot(phrase.span, name, station, ())
+
+    def depot_tracks(self, phrase: Phrase) -> syntax.DepotTracks:
+        return syntax.DepotTracks(
+            phrase.span, phrase.get(LITERAL), phrase.get("names"), phrase.all("track_option")
+        )
+
+    def track_option(self, phrase: Phrase) -> syntax.TrackOption:
+        return syntax.TrackOption(
+            phrase.span, phrase.get(LITERAL), phrase.get("expression"), phrase.get("names") or ()
+        )
+
+    def route(self, phrase: Phrase) -> syntax.Route:
+        one_side, other_side = phrase.all("names")
+        return syntax.Route(phrase.span, one_side, other_side, phrase.get("expression"), phrase.get("NAME"))
+
+    def close_depot(self, phrase: Phrase) -> syntax.CloseInDepot:
+        tracks, others = (*phrase.all("names"), ())[:2]
+        return syntax.CloseInDepot(phrase.span, tracks, others, phrase.get("NAME"), phrase.get("interval"))
+
+    def allow_units(self, phrase: Phrase) -> syntax.AllowUnitChanges:
+        return syntax.AllowUnitChanges(phrase.span)
+
+    def priority(self, phrase: Phrase) -> syntax.Priority:
+        return syntax.Priority(phrase.span, phrase.all(LITERAL)[1])
+
     def crew_relief(self, phrase: Phrase) -> syntax.CrewRelief:
         return syntax.CrewRelief(phrase.span, phrase.get("names"))
 

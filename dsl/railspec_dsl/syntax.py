@@ -445,7 +445,71 @@ class After(Node):
     folder: Name
 
 
-Disruption = Delay | Restriction | ClosePlatform | Cancel | Turn
+# Units and depots
+
+
+@dataclass(frozen=True)
+class UnitClass(Node):
+    """`unit class E8 for rapid, local`"""
+
+    classes: tuple[Name, ...]
+    services: tuple[Name, ...]
+
+
+@dataclass(frozen=True)
+class TrackOption(Node):
+    """`run 4min` or `holds 2`, with a `value`, or `for cleaning`, with `tasks`."""
+
+    key: Literal["run", "holds", "for"]
+    value: Expression | None
+    tasks: tuple[Name, ...]
+
+
+@dataclass(frozen=True)
+class DepotTracks(Node):
+    kind: Literal["access", "stabling", "work", "headshunt"]
+    names: tuple[Name, ...]
+    options: tuple[TrackOption, ...]
+
+
+@dataclass(frozen=True)
+class Route(Node):
+    """`route In1 -- S1..S4 takes 3min via North`"""
+
+    one_side: tuple[Name, ...]
+    other_side: tuple[Name, ...]
+    takes: Expression
+    area: Name | None
+
+
+@dataclass(frozen=True)
+class Depot(Node):
+    name: Name
+    station: Name
+    body: tuple[DepotTracks | Route, ...]
+
+
+@dataclass(frozen=True)
+class CloseInDepot(Node):
+    """`close track S3 at East during I`, or with `others`, `close route In1 -- S3 at East during I`"""
+
+    tracks: tuple[Name, ...]
+    others: tuple[Name, ...]
+    depot: Name
+    during: Interval
+
+
+@dataclass(frozen=True)
+class AllowUnitChanges(Node):
+    """`allow unit changes`"""
+
+
+@dataclass(frozen=True)
+class Priority(Node):
+    side: Literal["depot", "line"]
+
+
+Disruption = CloseInDepot | Delay | Restriction | ClosePlatform | Cancel | Turn
 ScenarioStatement = (
     Now
     | Disruption
@@ -458,6 +522,8 @@ ScenarioStatement = (
     | Transfer
     | CrewReserve
     | Revised
+    | AllowUnitChanges
+    | Priority
     | Option
     | After
 )
@@ -517,6 +583,9 @@ Statement = (
     | Waive
     | Transfer
     | Scenario
+    | UnitClass
+    | Depot
+    | Priority
     | CrewRelief
     | CrewReserve
     | DerivedField

@@ -19,6 +19,14 @@ EXAMPLES = {
     "close": "close platform 2 at Daiba during 07:00..07:30",
     "crew": "crew reserve X1 at Aoba during 07:00..12:00",
     "delay": "delay L101 at Benten by 12min",
+    "access": "access In1, In2 run 4min",
+    "depot": "depot East at Daiba {",
+    "headshunt": "headshunt H1, H2",
+    "priority": "priority line",
+    "route": "route In1, In2 -- S1..S16 takes 3min via North",
+    "stabling": "stabling S1..S16 holds 2",
+    "unit": "unit class E8 for rapid, local",
+    "work": "work W1..W7 for cleaning, inspection",
     "dwell": "dwell 40s",
     "every": "every 10min during 06:00..23:00",
     "for": "for c in calls where c.station == Daiba",
@@ -53,6 +61,7 @@ _ALLOWED = (
     "cancel for local cost 10min",
     "track changes",
     "crew changes",
+    "unit changes",
 )
 _OPERATORS = {"+", "-", "*", "/", ".", "(", "==", "!=", "<", "<=", ">", ">=", "=>", "<=>"}
 _OPERATORS |= {"and", "or", "not", "in", "before", "if"}

@@ -5,12 +5,14 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from railspec.lower.expectations import SpecTest
 from railspec.lower.expressions import Expression, Limit, Loop, Variable
 from railspec.lower.types import Type
 from railspec.railway.demand import Demand
+from railspec.railway.depots import DepotClosure
+from railspec.railway.fleet import Fleet
 from railspec.railway.network import Network
 from railspec.railway.results import Incident
 from railspec.railway.timetable import Timetable
@@ -31,6 +33,7 @@ class Scope:
     trains: frozenset[str] | None = None
     during: tuple[int, int] | None = None
     kinds: frozenset[int] | None = None
+    units: frozenset[int] | None = None
 
 
 @dataclass(frozen=True)
@@ -220,6 +223,9 @@ class Scenario:
     allowances: tuple[Allowance, ...] = ()
     optional_transfers: tuple[Scope, ...] = ()
     crew_changes: bool = False
+    unit_changes: bool = False
+    priority: Literal["line", "depot"] = "line"
+    depot_closures: tuple[DepotClosure, ...] = ()
     reserves: tuple[Reserve, ...] = ()
     options: tuple[Option, ...] = ()
     revised: syntax.Name | None = None
@@ -254,6 +260,7 @@ class Spec:
     roster: Roster = field(default_factory=Roster)
     measures: Mapping[str, Expression] = field(default_factory=dict)
     demand: Demand | None = None
+    fleet: Fleet = field(default_factory=Fleet)
     tests: tuple[SpecTest, ...] = ()
     # Before any limit of the spec's own hides one.
     library_limits: Mapping[str, Limit] = field(default_factory=dict)

@@ -37,6 +37,7 @@ class Violation:
     in_seconds: bool
     standing: Standing = "broken"
     crews: tuple[str, ...] = ()
+    units: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)

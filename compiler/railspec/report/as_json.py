@@ -139,6 +139,7 @@ def _violations(violations: Iterable[Violation]) -> list[Json]:
             "source": source(each.source),
             "statement": source(each.statement),
             "crews": list(each.crews),
+            "units": list(each.units),
             "trains": list(each.trains),
             "place": each.place,
             "time": None if each.time is None else clock_time(each.time),
