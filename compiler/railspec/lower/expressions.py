@@ -38,7 +38,7 @@ class Expression:
     @cached_property
     def simulated(self) -> bool:
         """Whether only the simulator can give the value. Such an expression is never grounded."""
-        is_measure = isinstance(self, DisutilityOf | PlannedDisutilityOf)
+        is_measure = isinstance(self, DisutilityOf | PlannedDisutilityOf | CrowdMeasure)
         return is_measure or any(part.simulated for part in self.parts)
 
     @cached_property
@@ -166,6 +166,15 @@ class DisutilityOf(Expression):
 @dataclass(frozen=True, eq=False)
 class PlannedDisutilityOf(Expression):
     group: Expression
+
+
+@dataclass(frozen=True, eq=False)
+class CrowdMeasure(Expression):
+    """What the simulator finds of a station's crowd, or when the last of a group arrives."""
+
+    member: Expression
+    name: str
+    decided = True
 
 
 @dataclass(frozen=True, eq=False)

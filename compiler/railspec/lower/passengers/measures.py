@@ -12,8 +12,11 @@ if TYPE_CHECKING:
 
 
 class SimulatedMeasures(Protocol):
-    """Each gives the disutility of a member of each group."""
+    """`planned` and `in_plan` give the disutility of a member of each group."""
 
     def planned(self) -> Floats: ...
 
     def in_plan(self, world: World, plan: Windows) -> Floats: ...
+
+    def crowd_measure(self, world: World, plan: Windows, name: str) -> Floats:
+        """That field of each station, or the `arrival` of each group."""

@@ -14,7 +14,8 @@ from railspec_dsl.diagnostics import Span, closest, name_key
 _DECIDED = {
     Type.EVENT: ("delay",),
     Type.CALL: ("platform",),
-    Type.PASSENGER: ("inconvenience", "disutility"),
+    Type.PASSENGER: ("inconvenience", "disutility", "arrival"),
+    Type.STATION: ("overflow", "minutes_over", "queue_outside", "peak"),
     Type.STAY: ("platform",),
     Type.PLATFORM: ("planned", "usable"),
 }
@@ -33,6 +34,10 @@ def attribute(owner: ex.Expression, name: syntax.Name, span: Span, names: Names)
         return ex.InconvenienceOf(Type.DURATION, span, owner)
     if owner.type is Type.PASSENGER and word == "disutility":
         return ex.DisutilityOf(Type.DURATION, span, owner)
+    if owner.type is Type.PASSENGER and word == "arrival":
+        return ex.CrowdMeasure(Type.TIME, span, owner, word)
+    if owner.type is Type.STATION and word in _DECIDED[Type.STATION]:
+        return ex.CrowdMeasure(Type.NUMBER, span, owner, word)
     if isinstance(owner, ex.DisutilityOf) and word == "planned":
         return ex.PlannedDisutilityOf(Type.DURATION, span, owner.group)
     if owner.type in (Type.CALL, Type.STAY) and word == "platform":

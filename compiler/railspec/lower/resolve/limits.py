@@ -19,7 +19,7 @@ from railspec_dsl.diagnostics import closest, name_key
 from railspec_dsl.statement_kinds import keywords
 
 _VALUE_TYPES = (Type.DURATION, Type.NUMBER, Type.DISTANCE, Type.TIME, Type.CURVE)
-_SUBJECTS = ("calls", "runs", "stays", "trains", "events", "passengers", "legs", "pieces")
+_SUBJECTS = ("calls", "runs", "stays", "trains", "events", "passengers", "stations", "legs", "pieces")
 
 
 def declared_limit(node: syntax.Limit, typer: Typer, words: Words) -> ex.Limit:
@@ -31,8 +31,8 @@ def declared_limit(node: syntax.Limit, typer: Typer, words: Words) -> ex.Limit:
         names.fail_unknown(node.type, "type of limit", map(str, _VALUE_TYPES))
     if node.event is not None and kind is Type.EVENT:
         names.fail("an event is its own subject", node.event.span, f"leave out `at {node.event.text}`")
-    if node.event is not None and kind is Type.PASSENGER:
-        names.fail("a passenger group has no event", node.event.span, f"leave out `at {node.event.text}`")
+    if node.event is not None and kind in (Type.PASSENGER, Type.STATION):
+        names.fail(f"{kind.described} has no event", node.event.span, f"leave out `at {node.event.text}`")
     if node.event is not None and name_key(node.event.text) not in ("arr", "dep"):
         names.fail_unknown(node.event, "event", ("arr", "dep"))
     limit = ex.Limit(
@@ -50,6 +50,9 @@ def declared_limit(node: syntax.Limit, typer: Typer, words: Words) -> ex.Limit:
 def settings(node: syntax.Setting, typer: Typer, words: Words, in_scenario: bool) -> list[Setting]:
     limit = _limit_named(node, typer)
     for qualifier in node.qualifiers:
+        if limit.subject.type is Type.STATION and not isinstance(qualifier, syntax.At):
+            hint = "narrow it with `at`; a scenario may give it another value"
+            typer.names.fail(f"`{limit.name}` is about a whole station, all day", qualifier.span, hint)
         if isinstance(qualifier, syntax.Between) and limit.subject.type is Type.PASSENGER:
             hint = "narrow it by origin with `at`, or by time with `during`"
             typer.names.fail(f"`{limit.name}` is about passengers, not trains", qualifier.span, hint)
@@ -115,7 +118,7 @@ def _value(
 ) -> ex.Expression:
     if isinstance(node, syntax.Curve) or limit.type is Type.CURVE:
         return curve(node, limit, typer, words)
-    if limit.subject.type not in (Type.EVENT, Type.PASSENGER):
+    if limit.subject.type not in (Type.EVENT, Type.PASSENGER, Type.STATION):
         words = words.with_word(
             "planned", ex.Field(Type.DURATION, node.span, limit.subject, "planned duration")
         )

@@ -22,7 +22,7 @@ def require_demand(
     places = [each.span for each in requirements if each.is_about_passengers]
     for scenario in scenarios:
         objectives = [*scenario.objectives, *([scenario.within.objective] if scenario.within else [])]
-        places += [each.span for each in objectives if passengers_in(each)]
+        places += [each.span for each in objectives if passengers_in(each) or each.simulated]
     for place in dict.fromkeys(places):
         hint = 'add `demand from "demand.csv"`, with the columns origin, destination, time and passengers'
         diagnostics.error("this is about passengers, and the spec has no demand", place, hint)

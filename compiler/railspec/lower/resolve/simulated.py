@@ -78,7 +78,13 @@ def _kind(name: syntax.Name, qualifier: syntax.ForTrains, limit: ex.Limit, names
 def refuse_simulated_rules(requirements: Iterable[Requirement], diagnostics: Diagnostics) -> None:
     for each in requirements:
         wheres = (condition for loop in each.loops for condition in loop.where)
-        if any(part.simulated for part in (each.condition, *each.only_if, *wheres, each.cost) if part):
+        parts = [
+            part for own in (each.condition, *each.only_if, *wheres, each.cost) if own for part in own.walk()
+        ]
+        if crowd := next((part for part in parts if isinstance(part, ex.CrowdMeasure)), None):
+            message = f"a rule cannot use `{crowd.name}`, since only the simulator knows it"
+            diagnostics.error(message, each.span, "put it in `minimize`")
+        elif any(part.simulated for part in parts):
             hint = "put it in `minimize`, or use `inconvenience`, which a rule can bound"
             diagnostics.error(
                 "a rule cannot use `disutility`, since only the simulator knows it", each.span, hint
