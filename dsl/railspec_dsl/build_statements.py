@@ -124,6 +124,15 @@ class StatementBuilder(ExpressionBuilder):
         value = phrase.get("expression") or fixed
         return syntax.Setting(phrase.span, tuple(words), "=", value, phrase.all("qualifier"))
 
+    def normal_peak(self, phrase: Phrase) -> syntax.Setting:
+        capacity, station, _, normal, peak = (
+            syntax.Name(Span(self.source, part.start, part.end), part.value) for part in phrase.parts[:5]
+        )
+        span = normal.span.to(peak.span)
+        share = phrase.get("product") or syntax.Quantity(span, "number", 1.0)
+        value = syntax.WithRate(span, syntax.Quantity(span, "number", 0.0), share, peak)
+        return syntax.Setting(phrase.span, (capacity, station), "=", value, phrase.all("qualifier"))
+
     def curve(self, phrase: Phrase) -> syntax.Curve:
         numbers = phrase.all("expression")
         return syntax.Curve(phrase.span, tuple(zip(numbers[::2], numbers[1::2], strict=True)))
@@ -213,6 +222,12 @@ class StatementBuilder(ExpressionBuilder):
         return syntax.ClosePlatform(
             phrase.span, phrase.get("names"), phrase.get("NAME"), phrase.get("interval")
         )
+
+    def suspend(self, phrase: Phrase) -> syntax.Suspend:
+        return syntax.Suspend(phrase.span, phrase.get("names") or (), phrase.get("interval"))
+
+    def restart(self, phrase: Phrase) -> syntax.Restart:
+        return syntax.Restart(phrase.span, *phrase.all("expression"))
 
     def cancel(self, phrase: Phrase) -> syntax.Cancel:
         return syntax.Cancel(phrase.span, phrase.get("names"))

@@ -17,7 +17,7 @@ import platformdirs
 
 END = "$END"
 BLOCKS = ("file", "line", "pattern", "depot", "rule", "scenario", "test")
-_STARTS = [*(f"{block}_statement" for block in BLOCKS), "setting", "informed", "expression"]
+_STARTS = [*(f"{block}_statement" for block in BLOCKS), "setting", "informed", "normal_peak", "expression"]
 # Part of the cache's key: change it whenever `_compile` would give other data for the same grammar.
 _TABLE_FORMAT = "1"
 

@@ -14,7 +14,7 @@ from railspec_dsl.grammar import BLOCKS
 from railspec_dsl.layout import Layout
 from railspec_dsl.lexer import UNCLOSED_QUOTE, Token, tokenize
 from railspec_dsl.literals import Problem, count_names
-from railspec_dsl.statement_kinds import keywords, later_setting, start_symbol
+from railspec_dsl.statement_kinds import keywords, start_symbol
 from railspec_dsl.syntax_errors import explain
 
 _MOST_SLIPS_IN_STATEMENT = 20
@@ -73,9 +73,6 @@ class _Reader:
             if not isinstance(outcome, Failure):
                 if not errors:
                     return outcome.value
-                break
-            if start == "setting" and (later := later_setting(self.source, tokens)):
-                errors = [later]
                 break
             explanation = explain(self.source, start, tokens, outcome)
             errors.append(explanation.diagnostic)

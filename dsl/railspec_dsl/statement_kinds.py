@@ -16,14 +16,10 @@ BOUNDS = (">=", "<=", "=")
 _SLIPS_FOR_BOUNDS = (">", "<", "==", "=>", "=<", "≥", "≤", "≧", "≦")
 _NEVER_SETTINGS = ("let", "limit", "minimize", "require", "prefer", "expect", "suppose")
 _BLOCKS_WITH_SETTINGS = ("file", "scenario", "test")
-_LATER_STATEMENTS = (
-    *("actual", "depot", "restart", "suspend"),
-    *("allow unit changes", "close track"),
-    *("priority depot", "priority line", "unit class"),
-)
+_LATER_STATEMENTS = (*("actual"),)
 _INFORMED = ["passengers", "informed"]
 _CREW_STATEMENTS = ("relief", "reserve")
-_LATER_SETTINGS = ("capacity station",)
+_NORMAL_PEAK = ["capacity", "station", "=", "normal", "peak"]
 
 
 @functools.cache
@@ -64,6 +60,8 @@ def start_symbol(source: Source, tokens: Sequence[Token], block: str) -> str | D
         return later
     if words[:2] == _INFORMED and not has_value and block in _BLOCKS_WITH_SETTINGS:
         return "informed"
+    if [token.text for token in tokens[:5]] == _NORMAL_PEAK and block in _BLOCKS_WITH_SETTINGS:
+        return "normal_peak"
     if first.text == "crew" and not has_value and block in _BLOCKS_WITH_SETTINGS:
         meant = _crew_statement(words)
         if meant == "relief" and block != "file":
@@ -84,11 +82,6 @@ def start_symbol(source: Source, tokens: Sequence[Token], block: str) -> str | D
     if has_value and block != "rule" and not closest(first.text, keywords(block)):
         return Diagnostic(f"a limit cannot be set inside a {block}", span, f"move it out of the {block}")
     return _unknown(span, first, block)
-
-
-def later_setting(source: Source, tokens: Sequence[Token]) -> Diagnostic | None:
-    """For a statement that does not parse: some planned settings have a form of their own."""
-    return _later(source, tokens, _LATER_SETTINGS)
 
 
 def _crew_statement(words: Sequence[str]) -> str | None:

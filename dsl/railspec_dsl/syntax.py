@@ -371,6 +371,23 @@ class ClosePlatform(Node):
 
 
 @dataclass(frozen=True)
+class Suspend(Node):
+    """`suspend on Ring during I`. With no `lines`, every line."""
+
+    lines: tuple[Name, ...]
+    during: Interval
+
+
+@dataclass(frozen=True)
+class Restart(Node):
+    """`restart first 2 trains within 30min then every 10min`"""
+
+    trains: Expression
+    within: Expression
+    interval: Expression
+
+
+@dataclass(frozen=True)
 class Cancel(Node):
     trains: tuple[Name, ...]
 
@@ -509,11 +526,12 @@ class Priority(Node):
     side: Literal["depot", "line"]
 
 
-Disruption = CloseInDepot | Delay | Restriction | ClosePlatform | Cancel | Turn
+Disruption = CloseInDepot | Delay | Restriction | ClosePlatform | Suspend | Cancel | Turn
 ScenarioStatement = (
     Now
     | Disruption
     | Allow
+    | Restart
     | Minimize
     | Setting
     | Let

@@ -14,6 +14,7 @@ from railspec.railway.demand import Demand
 from railspec.railway.depots import DepotClosure
 from railspec.railway.fleet import Fleet
 from railspec.railway.network import Network
+from railspec.railway.restarts import RestartPolicy
 from railspec.railway.results import Incident
 from railspec.railway.timetable import Timetable
 from railspec_dsl import syntax
@@ -187,6 +188,11 @@ class Roster:
     reserves: tuple[Reserve, ...] = ()
 
 
+class Restart(NamedTuple):
+    policy: RestartPolicy
+    span: Span
+
+
 class Option(NamedTuple):
     name: str
     objectives: tuple[Expression, ...]
@@ -230,6 +236,7 @@ class Scenario:
     options: tuple[Option, ...] = ()
     revised: syntax.Name | None = None
     after: EarlierRound | None = None
+    restart: Restart | None = None
 
     @property
     def simulated_objective(self) -> Expression | None:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
 from railspec.railway.network import Network
+from railspec.railway.restarts import PatternRestart, StationCrowds
 from railspec.railway.roster import CrewPlan
 from railspec.railway.timetable import Timetable
 from railspec_dsl.diagnostics import Diagnostic, Span
@@ -69,12 +70,13 @@ class SumoFiles:
 class Incident:
     """A disruption as the scenario writes it, and where to draw it. `end` is None for a moment."""
 
-    kind: Literal["delay", "block", "slow", "single", "close", "cancel", "turn"]
+    kind: Literal["delay", "block", "slow", "single", "close", "cancel", "turn", "suspend"]
     text: str
     stations: tuple[int, ...]
     start: int
     end: int | None = None
     train: str | None = None
+    lines: tuple[int, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -159,10 +161,15 @@ class Journeys(NamedTuple):
 
 @dataclass(frozen=True)
 class Simulation:
-    """How passengers fare in a plan. `loads[t][c]` is for the run that leaves call c of the plan's train t."""
+    """How passengers fare in a plan. `loads[t][c]` is for the run that leaves call c of the plan's train t.
+
+    `crowds` are counted where stations have a capacity or a line is suspended, and `crowds_before` with nothing done.
+    """
 
     loads: tuple[tuple[Load, ...], ...]
     journeys: tuple[Journeys, ...]
+    crowds: StationCrowds | None = None
+    crowds_before: StationCrowds | None = None
 
 
 @dataclass(frozen=True)
@@ -205,3 +212,4 @@ class Result:
     simulation: Simulation | None = None
     crews: tuple[CrewPlan, ...] = ()
     revised: bool = False
+    restarts: tuple[PatternRestart, ...] = ()

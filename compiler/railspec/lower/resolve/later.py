@@ -9,9 +9,7 @@ LATER_HINT = "remove it, or put `#` before each of its lines"
 # By what the word was looked up as. A spec may still give any of them a meaning of its own.
 _LATER = {
     "table": ("units", "tasks", "shunting"),
-    "limit": ("capacity station",),
     "collection": ("units",),
-    "name": ("overflow",),
 }
 
 

@@ -13,12 +13,13 @@ from railspec.lower.resolve.constants import seconds
 from railspec.lower.resolve.disruptions import Disruptions
 from railspec.lower.resolve.failure import Reported, every, those_resolved
 from railspec.lower.resolve.lets import Words
+from railspec.lower.resolve.restarts import with_restart
 from railspec.lower.resolve.typer import Typer
 from railspec.lower.spec import RuleBook, Scenario, Within
 from railspec.lower.types import Type
 from railspec_dsl import syntax
 
-Once = TypeVar("Once", syntax.Now, syntax.Minimize, syntax.Revised, syntax.After)
+Once = TypeVar("Once", syntax.Now, syntax.Minimize, syntax.Restart, syntax.Revised, syntax.After)
 
 
 def scenario(
@@ -47,6 +48,9 @@ def scenario(
     with suppress(Reported):
         if now := only(node.body, syntax.Now, "now", typer):
             result = replace(result, now=seconds(now.time, Type.TIME, typer, words))
+    with suppress(Reported):
+        if restart := only(node.body, syntax.Restart, "restart", typer):
+            result = with_restart(result, restart, node.body, typer, words)
     with suppress(Reported):
         if goal := only(node.body, syntax.Minimize, "minimize", typer):
             objectives = every(lambda each: objective(each, typer, words), goal.objectives)
