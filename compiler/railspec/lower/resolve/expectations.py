@@ -98,7 +98,10 @@ def _supposed(node: syntax.Suppose, typer: Typer, words: Words) -> SupposedTime 
     if target.type is Type.EVENT:
         return SupposedTime(target, typer.of_type(node.value, words, Type.TIME))
     if isinstance(target, ex.PlatformOf):
-        same = typer.typed(syntax.Binary(node.span, "==", node.target, node.value), words)
+        # Nothing but a platform can stand here, so a number needs no quotes.
+        value, is_number = node.value, isinstance(node.value, syntax.Quantity)
+        value = syntax.Name(value.span, value.span.text, quoted=True) if is_number else value
+        same = typer.typed(syntax.Binary(node.span, "==", node.target, value), words)
         if isinstance(same, ex.OnPlatform):
             return same
     hint = "write it like `suppose L1.at(Aoba).dep = 07:05` or `suppose L1.at(Aoba).platform = 2`"
