@@ -17,6 +17,7 @@ from tests.backends.writers.readers import highs
 
 ROOT = Path(__file__).parents[1]
 BAY = ROOT / "specs/bay"
+RAILWAYS = {"docs/depots.md": "yard", "docs/units.md": "yard", "docs/restarts.md": "ring"}
 PAGES = ["README.md", *sorted(f"docs/{path.name}" for path in (ROOT / "docs").glob("*.md"))]
 
 
@@ -65,21 +66,27 @@ def test_the_tutorial_goes_as_written(run):
 @pytest.mark.parametrize(
     "example",
     [
-        pytest.param(text, id=f"{name}-{number}")
+        pytest.param((RAILWAYS.get(name), text), id=f"{name}-{number}")
         for name in PAGES
         if name not in ("docs/tutorial.md", "docs/crews.md")
         for number, text in enumerate(blocks(name, "rail"), 1)
     ],
 )
 def test_an_example_keeps_its_rules_and_solves(example, tmp_path):
-    """One with no line of its own is about the Bay line."""
-    shutil.copy(BAY / "timetable.csv", tmp_path)
-    bay = page("specs/bay/line.rail").partition("# What the signals")[0]
-    text = example if re.search("^line ", example, re.MULTILINE) else bay + example
-    (tmp_path / "line.rail").write_text(text, encoding="utf-8")
+    """One with no line of its own is about its page's railway, or else the Bay line."""
+    railway, text = example
+    for table in (ROOT / "specs" / (railway or "bay")).glob("*.csv"):
+        shutil.copy(table, tmp_path)
+    base = page(f"specs/{railway or 'bay'}/line.rail").partition(
+        "\nscenario" if railway else "# What the signals"
+    )[0]
+    (tmp_path / "line.rail").write_text(
+        text if re.search("^line ", text, re.M) else base + text, encoding="utf-8"
+    )
     spec = railspec.load(tmp_path)
     assert railspec.check(spec).passed
-    assert railspec.solve(spec).status == "optimal"
+    assert railspec.solve(spec).status in (("optimal", "feasible") if railway else ("optimal",))
+    assert all(each.passed for each in railspec.run_tests(tmp_path))
 
 
 @pytest.mark.parametrize("example", blocks("docs/crews.md", "rail"), ids=lambda text: text.split()[1])
@@ -110,7 +117,7 @@ def test_a_sample_spec_passes_and_each_scenario_beats_doing_nothing(name):
 def test_the_reference_names_every_rule_collection_and_field():
     library = "".join(path.read_text(encoding="utf-8") for path in LIBRARY.rglob("*.rail"))
     rules = re.findall(r"^rule (\w+)", library, re.MULTILINE)
-    reference = page("docs/language.md") + page("docs/crews.md")
+    reference = "".join(map(page, PAGES))
     assert [name for name in rules if f"`{name}`" not in reference] == []
     for name, kind in COLLECTIONS.items():
         (row,) = (line for line in page("docs/rules.md").splitlines() if line.startswith(f"| `{name}` |"))
