@@ -1,0 +1,18 @@
+"""The units' work and the depots' shunting in a result."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from railspec.railway.depots import DepotClosure, ShuntingRow
+from railspec.railway.fleet import Fleet, Unit
+
+
+@dataclass(frozen=True)
+class UnitPlan:
+    """`units` are those of the `planned` fleet, in its order. `shunting` is empty where it has no depot."""
+
+    units: tuple[Unit, ...]
+    shunting: tuple[ShuntingRow, ...]
+    planned: Fleet
+    closures: tuple[DepotClosure, ...] = ()
