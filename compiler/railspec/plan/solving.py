@@ -103,19 +103,25 @@ def solve(railway: Railway, scenario: Scenario, solver: str, budget: Budget, wat
 
 
 def solve_trains(
-    railway: Railway, scenario: Scenario, solver: str, budget: Budget, watcher: Watcher
+    railway: Railway,
+    scenario: Scenario,
+    solver: str,
+    budget: Budget,
+    watcher: Watcher,
+    world: World | None = None,
 ) -> tuple[Result, Judged | None]:
+    """A `world` stands in for the scenario's own, which must then allow no changes."""
     began, solver = time.monotonic(), solver.strip()
     solver = solver.lower() if ":" not in solver else solver
     check_solver_name(solver)
     if solver not in (AUTO, SEARCH):
         warm_up(solver)
-    plain = world_of(railway, scenario)
+    plain = world_of(railway, scenario) if world is None else replace(world, scenario=scenario)
     if scenario.simulated_objective is not None:
         from railspec.plan.simulated.solving import solve_by_simulation
 
         def otherwise(other: Scenario, share: Budget) -> tuple[Result, Judged | None]:
-            return solve_trains(railway, other, solver, share, lambda *_: None)
+            return solve_trains(railway, other, solver, share, lambda *_: None, world)
 
         return solve_by_simulation(plain, otherwise, budget, watcher)
     start = opening(plain, budget)

@@ -5,10 +5,12 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
+from railspec.railway.mediation import Mediation
 from railspec.railway.network import Network
 from railspec.railway.restarts import PatternRestart, StationCrowds
 from railspec.railway.roster import CrewPlan
 from railspec.railway.timetable import Timetable
+from railspec.railway.unit_plan import UnitPlan
 from railspec_dsl.diagnostics import Diagnostic, Span
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
@@ -183,6 +185,7 @@ class Result:
     `engine` names what solved it, and `engine_reason` says why that one.
     With `nothing_done` the plan is that run itself, and may break rules. If the run is a `deadlock`, it has no times.
     If `revised`, the plan is the revised timetable, so nothing in it was decided here.
+    `mediation` tells how the line and the depots came to agree, or why they did not.
     """
 
     status: Status
@@ -212,4 +215,6 @@ class Result:
     simulation: Simulation | None = None
     crews: tuple[CrewPlan, ...] = ()
     revised: bool = False
+    units: UnitPlan | None = None
+    mediation: Mediation | None = None
     restarts: tuple[PatternRestart, ...] = ()
