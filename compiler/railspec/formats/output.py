@@ -9,6 +9,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
+from railspec.formats.workbook import file_of
 from railspec_dsl.diagnostics import Diagnostic, Diagnostics, InputError
 
 _HINTS = {
@@ -17,26 +18,29 @@ _HINTS = {
 }
 
 
-def write_files(files: Mapping[Path, str], inputs: Iterable[Path] = ()) -> None:
-    """Writes UTF-8 and creates folders. On any failure, whatever was there before is there still."""
+def write_files(files: Mapping[Path, str | bytes], inputs: Iterable[Path] = ()) -> None:
+    """Writes text as UTF-8, and creates folders. On any failure, whatever was there before is there still."""
     check_targets(files, list(inputs))
     # A file name that is not UTF-8 may be quoted in the text.
-    contents = {path: text.encode("utf-8", "backslashreplace") for path, text in files.items()}
+    contents = {
+        path: each.encode("utf-8", "backslashreplace") if isinstance(each, str) else each
+        for path, each in files.items()
+    }
     streams = [path for path in files if _is_stream(_located(path))]
     drafts: dict[Path, tuple[Path, Path]] = {}
     backups: list[Path] = []
     with ExitStack() as undo:
         for path in files:
             if path not in streams:
-                with _writing(path):
+                with writing(path):
                     # A link stays a link: the file that it leads to is replaced.
                     target = Path(os.path.realpath(path))
                     drafts[path] = _draft(target, contents[path], undo), target
         for path, (draft, target) in drafts.items():
-            with _writing(path):
+            with writing(path):
                 backups += _put_in_place(draft, target, undo)
         for path in streams:
-            with _writing(path):
+            with writing(path):
                 _located(path).write_bytes(contents[path])
         undo.pop_all()
     for backup in backups:
@@ -47,7 +51,7 @@ def check_targets(paths: Iterable[Path], inputs: Sequence[Path]) -> None:
     """Refuses what can be seen to fail, and touches nothing. Long work should ask this first."""
     diagnostics = Diagnostics()
     for path in paths:
-        with _writing(path):
+        with writing(path):
             file_above = next((each for each in path.parents if each.exists() and not each.is_dir()), None)
             target = _located(path)
             if file_above is not None:
@@ -58,7 +62,7 @@ def check_targets(paths: Iterable[Path], inputs: Sequence[Path]) -> None:
                 diagnostics.error(f"the folder {folder} is read-only", hint="write to another folder")
             elif not target.is_file():
                 continue
-            elif any(each.exists() and target.samefile(each) for each in inputs):
+            elif any(each.exists() and target.samefile(each) for each in map(file_of, inputs)):
                 diagnostics.error(
                     f"{path} is an input, and would be overwritten", hint="write somewhere else"
                 )
@@ -120,7 +124,7 @@ def _quietly(action: Callable[[], object]) -> None:
 
 
 @contextmanager
-def _writing(path: Path) -> Iterator[None]:
+def writing(path: Path) -> Iterator[None]:
     try:
         yield
     except OSError as error:

@@ -3,14 +3,19 @@
 from __future__ import annotations
 
 import os
+import posixpath
+import re
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, suppress
+from contextvars import ContextVar
 from dataclasses import dataclass, field
 from functools import cache
-from pathlib import Path
+from pathlib import Path, PureWindowsPath
 
 import railspec_stdlib
 from railspec.formats.text import read_text
 from railspec_dsl import syntax
-from railspec_dsl.diagnostics import Diagnostics, InputError, Source, closest
+from railspec_dsl.diagnostics import Diagnostics, InputError, Source, Span, closest
 from railspec_dsl.parser import parse
 
 LIBRARY = Path(railspec_stdlib.__file__).parent
@@ -29,6 +34,9 @@ _CORE = (
 )
 
 MOST_NESTED_USES = 100
+LARGEST_SPEC = 8 * 2**20
+
+_root: ContextVar[Path | None] = ContextVar("root", default=None)
 
 
 @dataclass
@@ -42,17 +50,43 @@ class SpecFiles:
     files: list[syntax.File] = field(default_factory=list)
     paths: list[Path] = field(default_factory=list)
     complete: bool = True
+    unsaved: Mapping[str, str] = field(default_factory=dict)
+    identities: set[object] = field(default_factory=set)
 
 
-def read_spec_files(path: Path, diagnostics: Diagnostics) -> SpecFiles:
-    found = SpecFiles([_library_file(f"core/{name}.rail") for name in _CORE])
-    _read(path, read_text(path), [], found, diagnostics)
+def read_spec_files(
+    path: Path, diagnostics: Diagnostics, unsaved: Mapping[str, str] | None = None
+) -> SpecFiles:
+    """`unsaved` has an editor's texts, by real path. They are read instead of the disk."""
+    found = SpecFiles([_library_file(f"core/{name}.rail") for name in _CORE], unsaved=unsaved or {})
+    _read(path, _text(path, None, found), [], found, diagnostics)
     return found
 
 
 def beside(name: syntax.Name) -> Path:
     """A path is relative to the file that names it. Either kind of slash works on every system."""
-    return Path(name.span.path).parent / name.text.replace("\\", "/")
+    written = name.text.replace("\\", "/")
+    path = Path(name.span.path).parent / written
+    if (root := _root.get()) is None:
+        return path
+    return inside(root, written if PureWindowsPath(written).root else os.path.relpath(path, root))
+
+
+@contextmanager
+def relocated(root: Path) -> Iterator[None]:
+    """Takes `root` for the root of the file system, in the paths that a spec names."""
+    token = _root.set(root)
+    try:
+        yield
+    finally:
+        _root.reset(token)
+
+
+def inside(root: Path, path: str) -> Path:
+    """Where an absolute path of any system lies under `root`. It cannot lead out."""
+    return root / posixpath.normpath("/" + re.sub(r"^([A-Za-z]):", r"\1", path.replace("\\", "/"))).lstrip(
+        "/"
+    )
 
 
 @cache
@@ -63,8 +97,24 @@ def _library_file(name: str) -> syntax.File:
     return file
 
 
+def _text(path: Path, named_at: Span | None, found: SpecFiles) -> str:
+    with suppress(ValueError):
+        if (text := found.unsaved.get(os.path.realpath(path))) is not None:
+            return text
+    return read_text(path, named_at, LARGEST_SPEC)
+
+
+def _identity(path: Path) -> object:
+    """The same for every name of a file, on a disk that ignores case too."""
+    with suppress(OSError):
+        if (status := path.stat()).st_ino:
+            return status.st_dev, status.st_ino
+    return os.path.realpath(path)
+
+
 def _read(path: Path, text: str, users: list[str], found: SpecFiles, diagnostics: Diagnostics) -> None:
     found.paths.append(path)
+    found.identities.add(_identity(path))
     file, users = parse(Source(str(path), text), diagnostics), [*users, os.path.realpath(path)]
     for use in file.statements:
         if isinstance(use, syntax.Use) and not use.target[0].quoted:
@@ -72,7 +122,7 @@ def _read(path: Path, text: str, users: list[str], found: SpecFiles, diagnostics
         elif isinstance(use, syntax.Use):
             try:
                 used = beside(use.target[0])
-                used_text = read_text(used, use.target[0].span)
+                used_text = _text(used, use.target[0].span, found)
             except InputError as error:
                 diagnostics.add(*error.diagnostics)
                 found.complete = False
@@ -83,7 +133,7 @@ def _read(path: Path, text: str, users: list[str], found: SpecFiles, diagnostics
                 )
             elif len(users) >= MOST_NESTED_USES:
                 diagnostics.error(f"files use each other more than {MOST_NESTED_USES} deep", use.span)
-            elif not any(used.samefile(each) for each in found.paths):
+            elif _identity(used) not in found.identities:
                 _read(used, used_text, users, found, diagnostics)
     found.files.append(file)
 

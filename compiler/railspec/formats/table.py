@@ -150,12 +150,13 @@ def table_source(path: Path, named_at: Place | None = None) -> str:
     return text[line.end() :] if (line := _SEPARATOR_LINE.match(text)) else text
 
 
-def table_text(headings: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
-    """CSV that a spreadsheet opens as text, and that `read_table` reads back unchanged."""
+def table_text(headings: Sequence[str], rows: Iterable[Sequence[str | float]]) -> str:
+    """CSV whose strings a spreadsheet opens as text, and that `read_table` reads back unchanged."""
     buffer = io.StringIO()
     writer = csv.writer(buffer, lineterminator="\n")
     writer.writerow(headings)
-    writer.writerows(map(protected, row) for row in rows)
+    safe = cache(protected)
+    writer.writerows([safe(cell) if isinstance(cell, str) else cell for cell in row] for row in rows)
     text = buffer.getvalue()
     # Without the mark, Excel reads the file in the computer's own code page.
     return text if text.isascii() else "\ufeff" + text

@@ -32,13 +32,18 @@ _ODD_IN_JAPANESE = re.compile(
 )
 
 
-def read_text(path: Path, named_at: Place | None = None) -> str:
+def read_text(path: Path, named_at: Place | None = None, largest: int | None = None) -> str:
     """The text of a file, with `\\n` line ends. `named_at` is where the user wrote its name."""
+    return decode(read_bytes(path, named_at, largest), str(path))
+
+
+def read_bytes(path: Path, named_at: Place | None = None, largest: int | None = None) -> bytes:
+    largest = largest or LARGEST_FILE
     try:
         if path.is_dir():
             raise _refusal(f"{path} is a folder", named_at, "name a file inside it")
         # A pipe or a device has no size to ask for, so the read itself is bounded too.
-        data = b"" if (too_large := path.stat().st_size > LARGEST_FILE) else _first_bytes(path)
+        data = b"" if (too_large := path.stat().st_size > largest) else _first_bytes(path, largest)
     except (FileNotFoundError, NotADirectoryError):
         raise _refusal(f"there is no file {path}", named_at, _missing_file_hint(path, named_at)) from None
     except OSError as error:
@@ -46,17 +51,17 @@ def read_text(path: Path, named_at: Place | None = None) -> str:
         raise _refusal(f"cannot read {path}: {error.strerror or error}", named_at, hint) from None
     except ValueError:
         raise _refusal(f"{str(path)!r} cannot be a file's name", named_at, "check the name") from None
-    if too_large or len(data) > LARGEST_FILE:
-        message = f"{path} is larger than {LARGEST_FILE // 2**20} MB"
+    if too_large or len(data) > largest:
+        message = f"{path} is larger than {largest // 2**20} MB"
         raise _refusal(message, named_at, "check that this is the file you meant")
-    return decode(data, str(path))
+    return data
 
 
 def decode(data: bytes, name: str) -> str:
     """Reads UTF-8, UTF-16, Shift_JIS or Windows-1252. `name` is how messages name the file."""
     _refuse_other_formats(data, name)
     # Old Windows programs end a file with Ctrl-Z, and joined files keep their marks in the middle.
-    text = _characters(data, name).replace("\ufeff", "").rstrip("\x1a")
+    text = _characters(data, name)[1].replace("\ufeff", "").rstrip("\x1a")
     text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     if control := _CONTROL.search(text):
         line = text.count("\n", 0, control.start()) + 1
@@ -65,10 +70,15 @@ def decode(data: bytes, name: str) -> str:
     return text
 
 
-def _first_bytes(path: Path) -> bytes:
+def encoding_of(data: bytes, name: str) -> str:
+    """The codec that `decode` uses for these bytes."""
+    return _characters(data, name)[0]
+
+
+def _first_bytes(path: Path, largest: int) -> bytes:
     data = bytearray()
     with path.open("rb") as file:
-        while len(data) <= LARGEST_FILE and (block := file.read(2**20)):
+        while len(data) <= largest and (block := file.read(2**20)):
             data += block
     return bytes(data)
 
@@ -92,11 +102,12 @@ def _refuse_other_formats(data: bytes, name: str) -> None:
         raise _refusal("this is a compressed file, not text", Cell(name), "unpack it, and name the text file")
 
 
-def _characters(data: bytes, name: str) -> str:
+def _characters(data: bytes, name: str) -> tuple[str, str]:
+    """The codec, and the text."""
     marked = next((encoding for mark, encoding in _MARKS if data.startswith(mark)), None)
     encoding = marked or _unmarked_utf16(data) or "UTF-8"
     try:
-        return data.decode(encoding)
+        return encoding, data.decode(encoding)
     except UnicodeDecodeError as error:
         line = data[: error.start].decode(encoding, "replace").count("\n") + 1
     if marked or _is_mostly_utf8(data):
@@ -104,10 +115,10 @@ def _characters(data: bytes, name: str) -> str:
         raise _refusal(message, Cell(name), f"type that line again, and {_SAVE_AS_UTF8}")
     if b"\0" in data:
         raise _refusal("this is not a text file", Cell(name), _SAVE_AS_UTF8)
-    if (text := _in_code_page(data)) is None:
+    if (reading := _in_code_page(data)) is None:
         message = f"line {line} is not UTF-8, UTF-16, Shift_JIS or Windows-1252 text"
         raise _refusal(message, Cell(name), _SAVE_AS_UTF8)
-    return text
+    return reading
 
 
 def _unmarked_utf16(data: bytes) -> str | None:
@@ -126,7 +137,7 @@ def _is_mostly_utf8(data: bytes) -> bool:
     return good > 2 * bad
 
 
-def _in_code_page(data: bytes) -> str | None:
+def _in_code_page(data: bytes) -> tuple[str, str] | None:
     """The less odd of the two readings, unless it is odd throughout.
 
     charset-normalizer needs more text than the few names that a table or a spec has outside ASCII.
@@ -144,7 +155,7 @@ def _in_code_page(data: bytes) -> str | None:
     if not readings:
         return None
     oddness, encoding, text = min(readings, key=lambda reading: reading[0])
-    return None if encoding == "cp1252" and oddness > 0.4 else text
+    return None if encoding == "cp1252" and oddness > 0.4 else (encoding, text)
 
 
 def _refusal(message: str, place: Place | None, hint: str) -> InputError:
