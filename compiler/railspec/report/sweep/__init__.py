@@ -1,0 +1,1 @@
+"""What a sweep found, for the terminal, JSON and its page."""
