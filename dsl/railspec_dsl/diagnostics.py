@@ -15,6 +15,7 @@ class Source:
 
     path: str
     text: str = field(repr=False)
+    in_library: bool = False
 
 
 @dataclass(frozen=True)
@@ -28,6 +29,10 @@ class Span:
     @property
     def path(self) -> str:
         return self.source.path
+
+    @property
+    def in_library(self) -> bool:
+        return self.source.in_library
 
     @property
     def line(self) -> int:

@@ -1,0 +1,1 @@
+"""Finds the statements of a spec that have no effect."""
