@@ -6,6 +6,7 @@ import math
 import threading
 import time
 from collections.abc import Callable, Iterator, Mapping
+from dataclasses import replace
 from functools import cached_property
 from os import PathLike
 from pathlib import Path
@@ -72,10 +73,13 @@ def load(path: str | PathLike[str], *, overrides: Mapping[str, str] | None = Non
 def check(spec: Spec, *, scenario: str | None = None, plan: str | PathLike[str] | None = None) -> Verdict:
     """Judges the timetable, or a plan's table or folder, by every rule. It uses no scenario unless told."""
     from railspec.plan import checking
+    from railspec.plan.idle import idle_warnings
     from railspec.plan.situation import scenario_named
 
     chosen = None if scenario is None else scenario_named(spec._resolved, scenario)
-    return checking.check(spec._railway, chosen, None if plan is None else Path(plan))
+    verdict = checking.check(spec._railway, chosen, None if plan is None else Path(plan))
+    idle = idle_warnings(spec._railway) if plan is None else ()
+    return replace(verdict, diagnostics=verdict.diagnostics + idle)
 
 
 def compile(

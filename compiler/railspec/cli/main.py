@@ -4,14 +4,17 @@ import click
 
 from railspec.cli.checking import check
 from railspec.cli.compiling import compile_
+from railspec.cli.formatting import fmt
 from railspec.cli.importing import import_
+from railspec.cli.serving import lsp
 from railspec.cli.simulating import simulate
 from railspec.cli.solving import solve
+from railspec.cli.starting import init
 from railspec.cli.testing import test
 
 
 @click.group(
-    commands=[check, compile_, solve, simulate, import_, test],
+    commands=[init, fmt, lsp, check, compile_, solve, simulate, import_, test],
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 @click.version_option(package_name="railspec", message="railspec %(version)s")

@@ -36,14 +36,14 @@ from railspec_dsl.parser import parse_expression
 SPEC_IN_A_FOLDER = "line.rail"
 
 
-def load_spec(path: Path, overrides: Mapping[str, str]) -> Spec:
-    """`overrides` are new values, as text, for the spec's `let`s."""
+def load_spec(path: Path, overrides: Mapping[str, str], unsaved: Mapping[str, str] | None = None) -> Spec:
+    """`overrides` are new values, as text, for the spec's `let`s. `unsaved` is an editor's text by real path."""
     path = path / SPEC_IN_A_FOLDER if (path / SPEC_IN_A_FOLDER).is_file() else path
     if path.suffix.lower() in (".csv", ".tsv") and path.is_file():
         hint = f'name the .rail file that has `timetable from "{path.name}"`; a plan goes after --plan'
         raise InputError([Diagnostic("this is a table, not a spec", Cell(str(path)), hint)])
     diagnostics = Diagnostics()
-    sources = read_spec_files(path, diagnostics)
+    sources = read_spec_files(path, diagnostics, unsaved)
     statements = [statement for file in sources.files for statement in file.statements]
     values = {
         name: parse_expression(Source(f"--set {name}", text), diagnostics) for name, text in overrides.items()
