@@ -1,0 +1,1 @@
+"""Reads actual times from a table or from GTFS Realtime, and writes a plan as GTFS Realtime."""

@@ -1,0 +1,101 @@
+"""Fits actual times to what a plan can hold, and says what that changes."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from itertools import accumulate
+
+import numpy as np
+
+from railspec.formats.actual.omissions import Cause, Omissions
+from railspec.lower.spec import Scenario, Spec
+from railspec.lower.types import Type
+from railspec.lower.world.build import after_cuts, build_world
+from railspec.railway.actual import Actual, Sighting
+from railspec.railway.timetable import Timetable, Train
+from railspec_dsl.diagnostics import Diagnostics, Place, name_key
+
+_CUT = Cause("time", "not used, as the scenario cancels or turns the train")
+_EARLY = Cause("time", "before the timetable's, and taken as on time", None, "note")
+_STOOD = Cause("stop", "where the timetable has a pass, and taken as a pass at the departure")
+_SKIPPED = Cause(
+    "stop", "skipped, but still planned with its dwell", "to save that time, make it a pass in the timetable"
+)
+_PLATFORM = Cause(
+    "platform", "not used, being none for the train's direction", "add it to the station's `platforms`"
+)
+_STANDING = Cause("train", "taken to stand, having an arrival and no departure", None, "note")
+_OTHER_UNIT = Cause(
+    "train", "left before the train that turns into it arrived", "if another unit works it, change turns_into"
+)
+
+
+def planned_time(train: Train, sighting: Sighting) -> int:
+    call = train.calls[sighting.call]
+    return call.departure if sighting.departs else call.arrival
+
+
+def first_calls(timetable: Timetable) -> dict[str, int]:
+    """Where each train's calls begin among all the timetable's."""
+    starts = accumulate((len(each.calls) for each in timetable.trains), initial=0)
+    return dict(zip((each.name for each in timetable.trains), starts, strict=False))
+
+
+def fitted(actual: Actual, scenario: Scenario, spec: Spec, place: Place, diagnostics: Diagnostics) -> Actual:
+    """A pass has one sighting, as a departure. A train that stands is expected to leave at `now` or later."""
+    omissions, now = Omissions(place), scenario.now or 0
+    trains, firsts = {each.name: each for each in spec.timetable.trains}, first_calls(spec.timetable)
+    left, identity = after_cuts(spec.timetable, scenario.cuts)
+    spans = {
+        each.name: (int(identity[first]), len(each.calls) - 1)
+        for each, first in zip(left.trains, first_calls(left).values(), strict=True)
+    }
+
+    def label(train: str, call: int) -> str:
+        return f"{train} at {spec.network.stations[trains[train].calls[call].station].name}"
+
+    kept: dict[tuple[str, int, bool], Sighting] = {}
+    unusable = _on_unusable_platforms(actual, spec)
+    for train, index in sorted(unusable):
+        omissions.add(_PLATFORM, label(train, index))
+    for each in actual.sightings:
+        each = each._replace(platform=None) if each[:2] in unusable else each
+        first, runs = spans.get(each.train, (0, 0))
+        if not 0 <= firsts[each.train] + each.call - first - (not each.departs) < runs:
+            omissions.add(_CUT, label(each.train, each.call))
+            continue
+        call = trains[each.train].calls[each.call]
+        is_end = firsts[each.train] + each.call == first + runs
+        each = each._replace(departs=each.departs or not (call.stops or is_end))
+        if each[:3] in kept and kept[each[:3]].time != each.time:
+            omissions.add(_STOOD, label(each.train, each.call))
+        elif each.time < min(now, planned_time(trains[each.train], each)) and not call.estimated:
+            omissions.add(_EARLY, label(each.train, each.call))
+        kept[each[:3]] = each
+    for train, index in actual.standing:
+        if (arrival := kept.get((train, index, False))) and arrival.time < now:
+            kept[train, index, True] = Sighting(train, index, True, now)
+            omissions.add(_STANDING, label(train, index))
+    for train, index in actual.skipped:
+        omissions.add(_SKIPPED, label(train, index))
+    sightings = sorted(kept.values(), key=lambda each: (firsts[each.train], each.call, each.departs))
+    began, ended = (
+        {each.train: each.time for each in reversed(sightings)},
+        {each.train: each.time for each in sightings},
+    )
+    for train_in in left.trains:
+        if began.get(train_in.turns_into or "", now) < min(now, ended.get(train_in.name, 0)):
+            omissions.add(_OTHER_UNIT, f"{train_in.turns_into} before {train_in.name}")
+    omissions.report(diagnostics)
+    return replace(actual, sightings=tuple(sightings))
+
+
+def _on_unusable_platforms(actual: Actual, spec: Spec) -> set[tuple[str, int]]:
+    named = [each for each in actual.sightings if each.platform]
+    if not named:
+        return set()
+    world, firsts = build_world(spec, spec.undisrupted), first_calls(spec.timetable)
+    table, calls = world.tables[Type.CALL], np.array([firsts[each.train] + each.call for each in named])
+    names = np.array([spec.platform_names[name_key(each.platform or "")] for each in named])
+    usable = world.platforms.mask(table["station"][calls], names) & table["usable platforms"][calls]
+    return {each[:2] for each, fits in zip(named, usable.tolist(), strict=True) if not fits}

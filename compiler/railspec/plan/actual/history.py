@@ -1,0 +1,165 @@
+"""The past of a scenario with `actual from`: the records, and the run with nothing done between and after them."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from railspec.graph.arrays import Bools, Ints
+from railspec.lower.spec import Delay, Scenario
+from railspec.lower.types import Type
+from railspec.lower.world.world import World
+from railspec.plan.actual.fitting import first_calls, planned_time
+from railspec.plan.baseline import nothing_done, times_alone
+from railspec.railway.actual import Sighting
+from railspec.railway.timetable import Timetable
+from railspec_dsl.diagnostics import Span, name_key
+
+_UNKNOWN = -1
+
+
+def world_with_actual(
+    timetable: Timetable, scenario: Scenario, world_of: Callable[[Scenario], World]
+) -> World:
+    """`timetable` is the completed one."""
+    actual, now = scenario.actual, scenario.now or 0
+    assert actual is not None and scenario.actual_from is not None
+    span, known_until = scenario.actual_from.span, min(now, actual.as_of or 0)
+    records = [each for each in actual.sightings if each.time < known_until]
+    expected = _as_delays([each for each in actual.sightings if each.time >= known_until], timetable, span)
+    scenario = replace(scenario, delays=tuple(dict.fromkeys((*scenario.delays, *expected))))
+    unbegun = replace(scenario, actual=None, now=None)
+    world = world_of(unbegun)
+    world.scenario = scenario
+    replay = world_of(
+        replace(unbegun, delays=(*scenario.delays, *_lasting(_as_delays(records, timetable, span))))
+    )
+
+    past = _Past(world, records)
+    for each in (world, replay):
+        past.set_platforms(each)
+    alone = times_alone(replay)
+    run = _run(replay)
+    run = alone if run is None else run
+    history = past.laid_over(run, alone)
+    if (ahead := _overtakers(world, history, now)).any():
+        # Doing nothing cannot take an overtake back, so it keeps the orders that there are now.
+        replay.tables[Type.EVENT]["given"] = np.where(ahead | (history < now), history, run)
+        if (reordered := _run(replay)) is not None:
+            history = past.laid_over(reordered, alone)
+            world.tables[Type.EVENT]["given"] = reordered
+    world.begin_at(now, history)
+    world.find_alone = lambda: past.laid_over(alone, alone)
+    world.tables[Type.EVENT].pop("alone", None)
+    return world
+
+
+def _as_delays(sightings: Sequence[Sighting], timetable: Timetable, span: Span) -> list[Delay]:
+    trains = {each.name: each for each in timetable.trains}
+    return [
+        Delay(
+            each.train,
+            each.call,
+            max(each.time - planned_time(trains[each.train], each), 0),
+            span,
+            not each.departs,
+        )
+        for each in sightings
+    ]
+
+
+def _lasting(delays: Sequence[Delay]) -> Iterator[Delay]:
+    """Only what each train has not made up since: the rules may not let it make up as much as it did."""
+    least: dict[str, int] = {}
+    for each in reversed(delays):
+        least[each.train] = min(each.by, least.get(each.train, each.by))
+        if least[each.train]:
+            yield replace(each, by=least[each.train])
+
+
+def _run(world: World) -> Ints | None:
+    plan = nothing_done(world).plan
+    return None if plan is None else plan.earliest.astype(np.int64)
+
+
+def _overtakers(world: World, history: Ints, now: int) -> Bools:
+    """The events of the trains that have entered a section before one that was planned to lead."""
+    runs, events = world.tables[Type.RUN], world.tables[Type.EVENT]
+    way = 2 * runs["section"] + runs["direction"]
+    order = np.lexsort((history[runs["dep"]], events["planned"][runs["dep"]], way))
+    left = history[runs["dep"]][order]
+    by_way = left + way[order] * (left.max(initial=0) + 1)
+    ahead = (by_way < np.maximum.accumulate(by_way)) & (left < now)
+    return np.isin(events["train"], runs["train"][order][ahead])
+
+
+class _Past:
+    """The records, by a world's events. One that is early counts as on time, since no plan has an early event."""
+
+    def __init__(self, world: World, records: Sequence[Sighting]) -> None:
+        self._world, events, calls = world, world.tables[Type.EVENT], world.tables[Type.CALL]
+        firsts = first_calls(world.spec.timetable)
+        position = {identity: event for event, identity in enumerate(events["identity"].tolist())}
+        self._times = np.full(len(position), _UNKNOWN, np.int64)
+        self._platforms: dict[int, int] = {}
+        for each in records:
+            event = position.get(2 * (firsts[each.train] + each.call) + each.departs)
+            if event is not None:
+                self._times[event] = max(each.time, events["planned"][event])
+                if each.platform:
+                    stay = int(calls["stay"][events["call"][event]])
+                    self._platforms[stay] = world.spec.platform_names[name_key(each.platform)]
+        self._passes = calls["arr"][~calls["stops"]]
+        self._times[self._passes] = self._times[self._passes + 1]
+        delays = world.tables[Type.DELAY]
+        self._least = events["planned"].copy()
+        np.maximum.at(self._least, delays["dep"], events["planned"][delays["dep"]] + delays["by"])
+
+    def set_platforms(self, world: World) -> None:
+        calls = world.tables[Type.CALL]
+        names = np.full(world.count(Type.STAY), _UNKNOWN)
+        names[list(self._platforms)] = list(self._platforms.values())
+        names = np.where(names[calls["stay"]] == _UNKNOWN, calls["planned platform"], names[calls["stay"]])
+        usable = world.platforms.mask(calls["station"], names) & calls["usable platforms"] != 0
+        calls["planned platform"] = np.where(usable, names, calls["planned platform"])
+
+    def laid_over(self, run: Ints, alone: Ints) -> Ints:
+        """The run, with each record in its place and the other events moved to fit."""
+        trains, planned = self._world.tables[Type.TRAIN], self._world.tables[Type.EVENT]["planned"]
+        times = run.copy()
+        next_leaves: dict[int, int] = {}
+        for train in _last_of_each_unit_first(trains["turns_into"].tolist()):
+            own = slice(trains["dep"][train], trains["arr"][train] + 1)
+            records, moved = self._times[own], times[own]
+            known = np.flatnonzero(records != _UNKNOWN)
+            leaves = next_leaves.get(trains["turns_into"][train])
+            if not len(known) and leaves is None:
+                continue
+            most = np.full(len(moved), np.inf)
+            if len(known) and moved[last := known[-1]] > records[last]:
+                # The run held it where it was not held.
+                moved[last:] = alone[own][last:] - (alone[own][last] - records[last])
+            if leaves is not None:
+                most[:] = leaves - planned[own][-1]
+            if len(known):
+                following = known[np.searchsorted(known, np.arange(known[-1] + 1))]
+                most[: len(following)] = (records - planned[own])[following]
+            moved[:] = np.minimum(moved, planned[own] + most)
+            after = known[-1] + 1 if len(known) else 0
+            moved[after:] = np.maximum(moved[after:], self._least[own][after:])
+            moved[known] = records[known]
+            moved[:] = np.maximum.accumulate(np.maximum(moved, planned[own]))
+            next_leaves[train] = int(moved[0])
+        times[self._passes] = times[self._passes + 1]
+        return times
+
+
+def _last_of_each_unit_first(turns_into: Sequence[int]) -> Iterator[int]:
+    before = {onward: train for train, onward in enumerate(turns_into) if onward >= 0}
+    for last in (train for train, onward in enumerate(turns_into) if onward < 0):
+        train: int | None = last
+        while train is not None:
+            yield train
+            train = before.get(train)
