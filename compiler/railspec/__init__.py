@@ -11,10 +11,11 @@ from railspec.api import (
     simulate,
     simulate_config,
     solve,
+    trip_updates,
 )
 from railspec.backends.errors import SolverError
 from railspec.railway.outcomes import Outcome
-from railspec.railway.results import Result, SumoFiles, Verdict, Violation
+from railspec.railway.results import Result, SumoFiles, TripUpdates, Verdict, Violation
 from railspec_dsl.diagnostics import Diagnostic, InputError
 
 __all__ = [
@@ -26,6 +27,7 @@ __all__ = [
     "SolverError",
     "Spec",
     "SumoFiles",
+    "TripUpdates",
     "Verdict",
     "Violation",
     "check",
@@ -36,4 +38,5 @@ __all__ = [
     "simulate",
     "simulate_config",
     "solve",
+    "trip_updates",
 ]

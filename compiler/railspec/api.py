@@ -13,10 +13,11 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Literal, NamedTuple
 
 from railspec.railway.outcomes import Outcome
-from railspec.railway.results import Result, SumoFiles, Verdict
+from railspec.railway.results import Result, SumoFiles, TripUpdates, Verdict
 
 if TYPE_CHECKING:
     from railspec.lower.spec import Spec as ResolvedSpec
+    from railspec.plan.actual.publishing import Publisher
     from railspec.plan.timetabling import Railway
 
 DEFAULT_TIME_LIMIT = 60.0
@@ -155,6 +156,19 @@ def run_tests(
     from railspec.plan.testing.running import outcomes
 
     return outcomes([Path(each) for each in paths], only, overrides or {}, time_limit)
+
+
+def trip_updates(spec: Spec, result: Result, *, as_json: bool = False) -> TripUpdates:
+    """A result's plan as GTFS Realtime, in protobuf or its JSON form."""
+    return publisher(spec, result.scenario).updates(result, as_json)
+
+
+def publisher(spec: Spec, scenario: str | None) -> Publisher:
+    """Raises InputError if the spec lacks something that GTFS Realtime needs."""
+    from railspec.plan.actual.publishing import Publisher
+    from railspec.plan.situation import scenario_named
+
+    return Publisher(spec._resolved, scenario_named(spec._resolved, scenario))
 
 
 def simulate_config(path: str | PathLike[str]) -> Result:

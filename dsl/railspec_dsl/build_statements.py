@@ -287,6 +287,9 @@ class StatementBuilder(ExpressionBuilder):
             phrase.span, phrase.get("names"), phrase.get("NAME"), phrase.get("interval")
         )
 
+    def actual(self, phrase: Phrase) -> syntax.Actual:
+        return syntax.Actual(phrase.span, phrase.get("STRING"))
+
     def revised(self, phrase: Phrase) -> syntax.Revised:
         return syntax.Revised(phrase.span, phrase.get("STRING"))
 

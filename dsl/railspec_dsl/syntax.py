@@ -153,9 +153,9 @@ class Line(Node):
 
 @dataclass(frozen=True)
 class TableOption(Node):
-    """`during 07:00..09:00`, `share 20%`, `every 5min` or `rows are destinations`"""
+    """`during 07:00..09:00`, `share 20%`, `every 5min`, `rows are destinations`, or `date` or `timezone` and a string"""
 
-    key: Literal["during", "share", "every", "rows"]
+    key: Literal["during", "share", "every", "rows", "date", "timezone"]
     value: Interval | Expression | Literal["origins", "destinations"]
 
 
@@ -440,6 +440,13 @@ class CrewReserve(Node):
 
 
 @dataclass(frozen=True)
+class Actual(Node):
+    """`actual from "log.csv"`"""
+
+    path: Name
+
+
+@dataclass(frozen=True)
 class Revised(Node):
     """`revised from "plan.csv"`"""
 
@@ -540,6 +547,7 @@ ScenarioStatement = (
     | Transfer
     | CrewReserve
     | Revised
+    | Actual
     | AllowUnitChanges
     | Priority
     | Option

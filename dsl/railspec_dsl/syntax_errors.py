@@ -12,6 +12,7 @@ from railspec_dsl.stuck import Explanation, Stuck
 
 EXAMPLES = {
     "after": 'after round1 from "out/round1"',
+    "actual": 'actual from "log.csv"',
     "allow": "allow swaps at Daiba",
     "block": "block Aoba -> Benten during 07:00..07:30",
     "calls": "calls Aoba, Benten, Daiba",

@@ -13,6 +13,7 @@ from railspec import api
 from railspec.cli import options
 from railspec.cli.output import Exit, Output, bad_input
 from railspec.cli.progress import ProgressLine, stop_on_interrupt
+from railspec.formats.output import check_targets
 from railspec.report.as_json import result_json
 from railspec.report.terminal import result_text
 
@@ -33,6 +34,13 @@ from railspec.report.terminal import result_text
     show_default=True,
     help="Stop then with the best plan so far, as Ctrl-C does.",
 )
+@click.option(
+    "--gtfs-rt",
+    "feed",
+    type=options.PATH,
+    metavar="FILE",
+    help="Write the plan as GTFS Realtime too (.pb or .json).",
+)
 @options.overrides
 @options.as_json
 def solve(
@@ -41,6 +49,7 @@ def solve(
     scenario: str | None,
     solver: str,
     time_limit: float,
+    feed: Path | None,
     overrides: Sequence[str],
     as_json: bool,
 ) -> None:
@@ -56,6 +65,8 @@ def solve(
         inputs = loaded.files_for(scenario)
         if folder is not None:
             check_result_folder(folder, inputs)
+        check_targets([feed] if feed else [], inputs)
+        publisher = api.publisher(loaded, scenario) if feed else None
         with ProgressLine(started) as progress:
             left = time_limit - (time.monotonic() - started)
             result = api.solve(
@@ -65,6 +76,11 @@ def solve(
         output.diagnostics(result.diagnostics)
         if folder is not None:
             output.diagnostics(stale_plan_warnings(result, folder))
-        written = [] if folder is None else write_result(result, folder, inputs)
+        others = {}
+        if feed and publisher and result.plan is not None:
+            updates = publisher.updates(result, feed.suffix.lower() == ".json")
+            output.diagnostics(updates.diagnostics)
+            others[feed] = updates.data
+        written = write_result(result, folder, inputs, others)
         output.result(lambda: result_text(result), lambda: result_json(result), written)
         output.status = {"infeasible": Exit.BROKEN, "unknown": Exit.OUT_OF_TIME}.get(result.status, Exit.DONE)

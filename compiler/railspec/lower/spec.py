@@ -10,6 +10,7 @@ from typing import Literal, NamedTuple
 from railspec.lower.expectations import SpecTest
 from railspec.lower.expressions import Expression, Limit, Loop, Variable
 from railspec.lower.types import Type
+from railspec.railway.actual import Actual
 from railspec.railway.demand import Demand
 from railspec.railway.depots import DepotClosure
 from railspec.railway.fleet import Fleet
@@ -128,12 +129,13 @@ class Fact:
 
 @dataclass(frozen=True)
 class Delay:
-    """`call` is a position among the calls that the train has in the timetable."""
+    """`call` is a position among the calls that the train has in the timetable. Unless it `arrives`, it leaves late."""
 
     train: str
     call: int
     by: int
     span: Span
+    arrives: bool = False
 
 
 @dataclass(frozen=True)
@@ -235,6 +237,10 @@ class Scenario:
     reserves: tuple[Reserve, ...] = ()
     options: tuple[Option, ...] = ()
     revised: syntax.Name | None = None
+    # `actual` is what the file says, once it is read. Its time is `now`, unless that is written.
+    actual_from: syntax.Actual | None = None
+    actual: Actual | None = None
+    now_is_written: bool = False
     after: EarlierRound | None = None
     restart: Restart | None = None
 

@@ -117,9 +117,14 @@ def load_spec(path: Path, overrides: Mapping[str, str], unsaved: Mapping[str, st
         beside, (*tables, *code_tables, *duty_tables, *revisions, *(each.path for each in demands))
     )
     inputs = tuple(dict.fromkeys((*sources.paths, *named_tables)))
-    return replace(
+    spec = replace(
         spec, diagnostics=diagnostics.found, inputs=inputs, files=tuple(sources.files), demand=demand
     )
+    if any(each.actual_from for each in (*spec.scenarios.values(), *(test.scenario for test in spec.tests))):
+        from railspec.plan.actual.loading import with_actual_times
+
+        return with_actual_times(spec)
+    return spec
 
 
 def _with_faulty_trains(lost: Lost, table: Path, read: Sequence[Train]) -> Lost:
@@ -141,8 +146,11 @@ def _tables(
             diagnostics.error(f"no table called {table.text}", table.span, hint)
         else:
             tables[kind].append(statement)
-            for option in statement.options if kind != "demand" else ():
-                diagnostics.error(f"`{option.key}` can follow only `demand from`", option.span, "remove it")
+            for option in statement.options:
+                if kind != (home := "timetable" if option.key in ("date", "timezone") else "demand"):
+                    diagnostics.error(
+                        f"`{option.key}` can follow only `{home} from`", option.span, "remove it"
+                    )
     return tables
 
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from railspec.formats.duties_table import duties_csv
@@ -12,7 +12,7 @@ from railspec.plan.checking import PLAN_FILE
 from railspec.railway.results import Result
 from railspec.report.crews.options import option_folders, option_result
 from railspec.report.page import report_html
-from railspec_dsl.diagnostics import Diagnostic
+from railspec_dsl.diagnostics import Diagnostic, InputError
 
 DUTIES_FILE = "duties.csv"
 REPORT_FILE = "report.html"
@@ -35,11 +35,19 @@ def stale_plan_warnings(result: Result, folder: Path) -> tuple[Diagnostic, ...]:
     return (Diagnostic(message, severity="warning"),)
 
 
-def write_result(result: Result, folder: Path, inputs: Sequence[Path]) -> list[Path]:
+def write_result(
+    result: Result, folder: Path | None, inputs: Sequence[Path], others: Mapping[Path, bytes] | None = None
+) -> list[Path]:
     """With no plan nothing is written, so that an earlier plan and its report stay together."""
-    files = _files(result, folder)
-    for option, name in zip(result.crews[1:], option_folders(result.crews)[1:], strict=True):
-        files |= _files(option_result(result, option), folder / name)
+    files: dict[Path, str | bytes] = {}
+    if folder is not None:
+        files |= _files(result, folder)
+        for option, name in zip(result.crews[1:], option_folders(result.crews)[1:], strict=True):
+            files |= _files(option_result(result, option), folder / name)
+    for path, content in (others or {}).items():
+        if path.resolve() in map(Path.resolve, files):
+            raise InputError([Diagnostic(f"{path} would be written twice", None, "give it another name")])
+        files[path] = content
     write_files(files, inputs)
     return list(files)
 

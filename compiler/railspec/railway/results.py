@@ -61,6 +61,14 @@ class Verdict:
 
 
 @dataclass(frozen=True)
+class TripUpdates:
+    """A GTFS Realtime message, and warnings of what it cannot say."""
+
+    data: bytes
+    diagnostics: tuple[Diagnostic, ...] = ()
+
+
+@dataclass(frozen=True)
 class SumoFiles:
     """The text of each file of a SUMO simulation, by its name. They belong in one folder."""
 

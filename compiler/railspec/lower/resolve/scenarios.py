@@ -19,7 +19,9 @@ from railspec.lower.spec import RuleBook, Scenario, Within
 from railspec.lower.types import Type
 from railspec_dsl import syntax
 
-Once = TypeVar("Once", syntax.Now, syntax.Minimize, syntax.Restart, syntax.Revised, syntax.After)
+Once = TypeVar(
+    "Once", syntax.Now, syntax.Minimize, syntax.Restart, syntax.Revised, syntax.Actual, syntax.After
+)
 
 
 def scenario(
@@ -47,7 +49,14 @@ def scenario(
     )
     with suppress(Reported):
         if now := only(node.body, syntax.Now, "now", typer):
-            result = replace(result, now=seconds(now.time, Type.TIME, typer, words))
+            result = replace(result, now=seconds(now.time, Type.TIME, typer, words), now_is_written=True)
+    with suppress(Reported):
+        if actual := only(node.body, syntax.Actual, "actual from", typer):
+            if any(isinstance(each, syntax.Revised) for each in node.body):
+                typer.names.fail(
+                    "under `revised from` every time is given", actual.span, "remove one of the two"
+                )
+            result = replace(result, actual_from=actual)
     with suppress(Reported):
         if restart := only(node.body, syntax.Restart, "restart", typer):
             result = with_restart(result, restart, node.body, typer, words)
