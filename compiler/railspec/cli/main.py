@@ -10,11 +10,12 @@ from railspec.cli.serving import lsp
 from railspec.cli.simulating import simulate
 from railspec.cli.solving import solve
 from railspec.cli.starting import init
+from railspec.cli.sweeping import sweep
 from railspec.cli.testing import test
 
 
 @click.group(
-    commands=[init, fmt, lsp, check, compile_, solve, simulate, import_, test],
+    commands=[init, fmt, lsp, check, compile_, solve, simulate, sweep, import_, test],
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 @click.version_option(package_name="railspec", message="railspec %(version)s")
