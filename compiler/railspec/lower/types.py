@@ -27,6 +27,8 @@ class Type(StrEnum):
     SLOWING = "slowing"
     SINGLE_WORKING = "single working"
     CLOSURE = "closure"
+    SUSPENSION = "suspension"
+    RESTART = "restart"
     PASSENGER = "passenger group"
     KIND = "kind of passenger"
     CURVE = "curve"
@@ -58,6 +60,9 @@ COLLECTIONS = {
     "slowings": Type.SLOWING,
     "single_workings": Type.SINGLE_WORKING,
     "closures": Type.CLOSURE,
+    "suspensions": Type.SUSPENSION,
+    "restarts": Type.RESTART,
+    "stations": Type.STATION,
     "passengers": Type.PASSENGER,
     "cancellations": Type.CANCELLATION,
     "pieces": Type.PIECE,
@@ -76,6 +81,7 @@ ANCHORS = {
     Type.EVENT: "self",
     Type.TRANSFER: "dep",
     Type.DELAY: "dep",
+    Type.RESTART: "dep",
     Type.PIECE: "dep",
     Type.LEG: "dep",
 }
@@ -89,6 +95,8 @@ STATED = frozenset(
         Type.SLOWING,
         Type.SINGLE_WORKING,
         Type.CLOSURE,
+        Type.SUSPENSION,
+        Type.RESTART,
         Type.CANCELLATION,
     }
 )
@@ -128,6 +136,7 @@ FIELDS: dict[Type, dict[str, Type]] = {
         **_SECTION,
         "track": Type.TRACK,
         "single": Type.TRUTH,
+        "set_out": Type.EVENT,
         "length": Type.DISTANCE,
     },
     Type.STAY: {
@@ -158,6 +167,18 @@ FIELDS: dict[Type, dict[str, Type]] = {
         "optional": Type.TRUTH,
     },
     Type.DELAY: {"dep": Type.EVENT, "by": Type.DURATION},
+    Type.SUSPENSION: {**_SECTION, **_INTERVAL},
+    Type.RESTART: {
+        "dep": Type.EVENT,
+        "previous": Type.RESTART,
+        "position": Type.NUMBER,
+        "under_way": Type.TRUTH,
+        "chosen": Type.TRUTH,
+        "reopens": Type.TIME,
+        "at_once": Type.TIME,
+        "within": Type.DURATION,
+        "interval": Type.DURATION,
+    },
     Type.BLOCK: {**_SECTION, **_INTERVAL},
     Type.SLOWING: {**_SECTION, **_INTERVAL, "by": Type.DURATION},
     Type.SINGLE_WORKING: {**_SECTION, **_INTERVAL},
@@ -218,6 +239,7 @@ FIELDS: dict[Type, dict[str, Type]] = {
 OPTIONAL_FIELDS = {
     Type.TRAIN: ("turns_into",),
     Type.CALL: ("next", "previous"),
+    Type.RESTART: ("previous",),
     Type.LEG: ("next", "previous", "previous_driven"),
     Type.DUTY: ("first_leg", "last_leg"),
 }

@@ -47,7 +47,7 @@ _WORK_FOR_A_PLAN = 1_200_000
 def model_text(railway: Railway, scenario: Scenario, form: Format, passes: bool, budget: Budget) -> str:
     """With `passes`, a MILP keeps its optimum but may lose plans that cost more than a known one."""
     if (objective := scenario.simulated_objective) is not None:
-        message = "this objective uses `disutility`, which only the simulator can measure, so it has no model"
+        message = "this objective uses a measure that only the simulator knows, so it has no model"
         hint = "minimize `inconvenience` or `delay` to export one, or compile --to sim"
         raise InputError([Diagnostic(message, objective.span, hint)])
     if scenario.crew_changes and is_about_crews((), scenario.objectives):

@@ -8,6 +8,7 @@ import numpy as np
 
 from railspec.graph.arrays import Ints, spread, starts_of
 from railspec.lower.crews.staffing import add_crews
+from railspec.lower.restarts import add_restarts
 from railspec.lower.spec import Assignment, Cancel, Scenario, Spec, Turn
 from railspec.lower.types import FIELDS, STATED, Type
 from railspec.lower.world.members import member_tables
@@ -46,6 +47,7 @@ def build_world(
             spec, scenario, spec.timetable, np.arange(_first_calls(spec.timetable)[-1])
         )
     _add_statements(world, uncut)
+    add_restarts(world)
     add_crews(world, told)
     return world
 

@@ -146,6 +146,9 @@ class Evaluator:
             case ex.DisutilityOf():
                 values = self.world.simulated.in_plan(self.world, self.windows)
                 return _certain(_looked_up(values, self._thing(node.group, frame)))
+            case ex.CrowdMeasure():
+                values = self.world.simulated.crowd_measure(self.world, self.windows, node.name)
+                return _certain(_looked_up(values, self._thing(node.member, frame)))
             case ex.PlannedDisutilityOf():
                 return _certain(_looked_up(self.world.simulated.planned(), self._thing(node.group, frame)))
             case ex.Now():

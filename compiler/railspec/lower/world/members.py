@@ -47,6 +47,7 @@ def member_tables(network: Network, timetable: Timetable, identity: Ints) -> dic
         table["planned duration"] = planned[table["arr"]] - planned[table["dep"]]
     return {
         Type.SERVICE: {"rank": np.array([service.rank for service in network.services], np.int64)},
+        Type.STATION: {"identity": np.arange(len(network.stations), dtype=np.int64)},
         Type.TRAIN: trains,
         Type.CALL: calls,
         Type.RUN: runs,
@@ -142,12 +143,14 @@ def _events(calls: Table) -> dict[str, Column]:
 def _runs(network: Network, timetable: Timetable, calls: Table) -> dict[str, Column]:
     call = np.flatnonzero(~calls["last"])
     section = calls["leaving section"][call]
+    last_stop = np.maximum.accumulate(np.where(calls["stops"], np.arange(len(calls["stops"])), 0))
     numbers = {name: number for number, name in enumerate(TRACK_NAMES)}
     tracks = [numbers[each.track or "main"] for train in timetable.trains for each in train.calls[:-1]]
     return {
         **_copied(calls, call, "identity", "dep"),
         "service": calls["leaves as"][call],
         "arr": calls["arr"][call + 1],
+        "set_out": calls["dep"][last_stop[call]],
         "from": calls["station"][call],
         "to": calls["station"][call + 1],
         "direction": calls["leaving direction"][call],

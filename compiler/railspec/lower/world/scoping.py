@@ -27,6 +27,8 @@ def in_scope(world: World, scope: Scope, kind: Type, subjects: Ints, event: str 
     if kind is Type.PASSENGER:
         # A group is its own subject.
         events = {"station": world.tables[kind]["origin"], "planned": world.tables[kind]["time"]}
+    if kind is Type.STATION:
+        events = {"station": world.tables[kind]["identity"]}
     inside = np.ones(len(subjects), np.bool_)
     if scope.kinds is not None:
         inside &= np.isin(world.tables[kind]["kind"][subjects], list(scope.kinds))

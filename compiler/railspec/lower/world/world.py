@@ -73,6 +73,7 @@ class World:
     now: int = 0
     completing: bool = False
     find_alone: Callable[[], Ints] | None = None
+    find_at_once: Callable[[], Ints] | None = None
     statements: list[Span] = field(default_factory=list)
     limit_tables: dict[Limit, LimitTable] = field(default_factory=dict)
     allowed: Allowed | None = None
@@ -101,6 +102,9 @@ class World:
         table = self.tables[kind]
         if name == "alone" and name not in table:
             table[name] = self.find_alone() if self.find_alone else table["planned"]
+        if name == "at_once" and name not in table:
+            times = self.find_at_once() if self.find_at_once else self.column(Type.EVENT, "alone")
+            table[name] = times[table["dep"]]
         if kind is Type.PASSENGER and name not in table:
             table[name] = self.travel.column(name)
         return table[name]
