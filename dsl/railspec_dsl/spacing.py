@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from itertools import pairwise
 
 from railspec_dsl.automaton import LITERAL, Part, run
 from railspec_dsl.lexer import Token, tokenize
@@ -41,7 +42,7 @@ def spelt(text: str, start: str, tokens: Sequence[Token]) -> list[tuple[str, str
     run(start, tokens, roles)
     words = [text[each.start : each.end] if each.start in roles.names else each.text for each in tokens]
     gaps = [""]
-    for position, (previous, token) in enumerate(zip(tokens, tokens[1:], strict=False)):
+    for position, (previous, token) in enumerate(pairwise(tokens)):
         touches = (
             token.spells(*_TOUCH_PREVIOUS)
             or previous.spells(*_TOUCH_NEXT)
