@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
 from railspec.formats.spec_files import read_spec_files
+from railspec.formats.spec_folders import rail_files
 from railspec_dsl import syntax
-from railspec_dsl.diagnostics import Cell, Diagnostic, Diagnostics, InputError, name_key
+from railspec_dsl.diagnostics import Diagnostic, Diagnostics, InputError, name_key
 
 
 class Suite(NamedTuple):
@@ -32,7 +33,7 @@ class _Reading(NamedTuple):
 def suites(paths: Sequence[Path]) -> list[Suite]:
     """A test runs with its own file if that is a whole spec, and otherwise with each spec that uses the file."""
     read = cache(lambda real: _read(Path(real)))
-    files = {os.path.realpath(file): file for path in paths for file in _rail_files(path)}
+    files = {os.path.realpath(file): file for path in paths for file in rail_files(path)}
     readings = {real: _read(file) for real, file in files.items()}
     found: list[Suite] = []
     for real, reading in readings.items():
@@ -50,24 +51,6 @@ def suites(paths: Sequence[Path]) -> list[Suite]:
             )
             found.append(Suite(files[real], errors=(error,)))
     return found
-
-
-def _rail_files(path: Path) -> Iterator[Path]:
-    if not path.is_dir():
-        yield path
-        return
-    found = []
-    for folder, inner, names in os.walk(path):
-        # A virtual environment holds the library's own files.
-        inner[:] = [
-            each for each in inner if each[0] != "." and not Path(folder, each, "pyvenv.cfg").exists()
-        ]
-        found += [Path(folder, each) for each in names if each.endswith(".rail") and each[0] != "."]
-    if not found:
-        raise InputError(
-            [Diagnostic("this folder has no .rail file", Cell(str(path)), "`railspec init` makes one")]
-        )
-    yield from sorted(found)
 
 
 def _read(path: Path) -> _Reading:
