@@ -92,7 +92,7 @@ def inside(root: Path, path: str) -> Path:
 @cache
 def _library_file(name: str) -> syntax.File:
     diagnostics = Diagnostics()
-    file = parse(Source(f"std/{name}", read_text(LIBRARY / name)), diagnostics)
+    file = parse(Source(f"std/{name}", read_text(LIBRARY / name), in_library=True), diagnostics)
     diagnostics.raise_errors()
     return file
 

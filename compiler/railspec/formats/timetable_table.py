@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -50,11 +50,18 @@ def train_names(path: Path) -> list[str]:
     return _names(path, "train")
 
 
-def timetable_csv(timetable: Timetable, network: Network) -> str:
-    """A row for each call. Estimated times stay empty, so that they are read back as estimates."""
+def timetable_csv(
+    timetable: Timetable, network: Network, more: Mapping[str, Sequence[str]] | None = None
+) -> str:
+    """A row for each call. Estimated times stay empty, so that they are read back as estimates.
+
+    `more` are further columns, with a cell for each call in order.
+    """
     width = len(COLUMNS) if has_four_tracks(network) else len(COLUMNS) - 1
     rows = (row[:width] for train in timetable.trains for row in _rows(train, network))
-    return table_text([column.name for column in COLUMNS[:width]], rows)
+    if more:
+        rows = ((*row, *cells) for row, *cells in zip(rows, *more.values(), strict=True))
+    return table_text([*(column.name for column in COLUMNS[:width]), *(more or ())], rows)
 
 
 def _rows(train: Train, network: Network) -> Iterator[tuple[str, ...]]:
