@@ -53,8 +53,8 @@ def sweep(
     Runs that the folder already has are not made again. Raises InputError.
     """
     out, method = Path(folder), Method(simulate, solver, time_limit, delays)
+    combinations = _combinations(values or {}, delays.draws if delays else 1)
     draws = range(1, delays.draws + 1) if delays else [None]
-    combinations = _combinations(values or {}, len(draws))
     check_solver_name(solver)
     spec, chosen, files = _checked(Path(path), combinations, scenarios, delays)
     _refuse_too_many(len(chosen) * len(combinations) * len(draws))

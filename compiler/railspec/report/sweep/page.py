@@ -53,11 +53,12 @@ def _section(sweep: Sweep, comparison: Comparison, runs: int) -> dict[str, Any]:
 
 
 def _fragility(sweep: Sweep, summary: Summary, most: float, runs: int) -> dict[str, Any]:
-    drawn = [each for each in summary.planned if each.drawn]
+    drawn = [each for each in summary.finished if each.drawn]
     return {
         "label": summary.label,
         "map": plots.delay_map(summary, sweep.stations, most, runs) if drawn else None,
         "growth": plots.growth(summary, most, runs) if drawn else None,
+        "no_plan": [each for each in drawn if each.delay is None],
         "shown": runs if runs < len(drawn) else None,
         "trains": summary.spreading(attrgetter("train"))[:_ROWS],
         "stations": summary.spreading(attrgetter("station"))[:_ROWS],

@@ -40,6 +40,7 @@ class Dot(NamedTuple):
     down: float
     radius: float
     text: str
+    no_plan: bool = False
 
 
 class Plot(NamedTuple):
@@ -98,8 +99,14 @@ def delay_map(summary: Summary, stations: Sequence[str], most: float, runs: int)
     times = [delay.time for delay in every]
     across = axis(min(times), max(*times, min(times) + 300), lambda time: clock_time(time)[:-3], clock=True)
     dots = [
-        Dot(across.at(delay.time), rows[delay.station], _radius(outcome, most), _text(outcome))
-        for outcome in sorted(summary.planned[:runs], key=lambda each: -(each.knock_on or 0))
+        Dot(
+            across.at(delay.time),
+            rows[delay.station],
+            _radius(outcome, most),
+            _text(outcome),
+            outcome.delay is None,
+        )
+        for outcome in sorted(summary.finished[:runs], key=lambda each: -(each.knock_on or 0))
         for delay in outcome.drawn
     ]
     return Plot(across, [(down, name) for name, down in rows.items()], dots)
@@ -117,10 +124,11 @@ def growth(summary: Summary, most: float, runs: int) -> Plot:
 
 
 def _radius(outcome: Outcome, most: float) -> float:
-    return round(max(16 * math.sqrt((outcome.knock_on or 0) / most), 1.5), 1)
+    if outcome.knock_on is None:
+        return 4
+    return round(max(16 * math.sqrt(outcome.knock_on / most), 1.5), 1)
 
 
 def _text(outcome: Outcome) -> str:
-    return (
-        f"{'; '.join(each.text for each in outcome.drawn)}: knock-on {duration_text(outcome.knock_on or 0)}"
-    )
+    result = "no plan" if outcome.knock_on is None else f"knock-on {duration_text(outcome.knock_on)}"
+    return f"{'; '.join(each.text for each in outcome.drawn)}: {result}"

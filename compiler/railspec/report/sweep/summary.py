@@ -46,6 +46,10 @@ class Summary:
         return ", ".join(f"{name}={value}" for name, value in self.variation.values)
 
     @cached_property
+    def finished(self) -> list[Outcome]:
+        return [each for each in self.outcomes if each.status != "error"]
+
+    @cached_property
     def planned(self) -> list[Outcome]:
         return [each for each in self.outcomes if each.delay is not None]
 
