@@ -17,7 +17,7 @@ class Ships:
     latest: dict = field(default_factory=dict)
     name = "ships"
 
-    def plan(self, fixed, budget):
+    def plan(self, fixed, asking, budget):
         times = {each: max(time, fixed.get(each) or 0) for each, time in self.earliest.items()}
         late = tuple(each.resource for each, time in self.latest.items() if times[each] > time)
         return Refusal("the tide", late) if late else Draft("voyages", times)
@@ -85,7 +85,7 @@ def test_a_first_side_with_no_plan_ends_it_at_once():
 
 def test_a_rework_that_does_not_help_is_taken_back():
     class Together(Ships):
-        def plan(self, fixed, budget):
+        def plan(self, fixed, asking, budget):
             return Draft("convoy", dict.fromkeys(self.earliest, max(fixed.values(), default=0)))
 
     settled = mediate(Together({A: 0, B: 0}), Quay(counts_shortfall=True), {}, Budget())

@@ -51,7 +51,7 @@ class _Trains:
     reschedule: Reschedule
     name: str = "trains"
 
-    def plan(self, fixed: Request, budget: Budget) -> Draft[Evaluator] | Refusal:
+    def plan(self, fixed: Request, asking: object, budget: Budget) -> Draft[Evaluator] | Refusal:
         trains = self.unheld
         if not fixed:
             return Draft(trains, _departures(trains))

@@ -27,14 +27,14 @@ class Settlement(Generic[First, Second]):
 
 
 def mediate(
-    first: FirstSide[First],
+    first: FirstSide[First, Second],
     second: SecondSide[First, Second],
     planned: Times,
     budget: Budget,
     most_reworks: int = MOST_REWORKS,
 ) -> Settlement[First, Second]:
     """`planned` has the handovers on which the two plans agreed before."""
-    draft = first.plan({}, budget)
+    draft = first.plan({}, None, budget)
     if isinstance(draft, Refusal):
         return Settlement(Mediation(first.name, second.name, (), draft.reason, draft.causes))
     network, changes = LinkingNetwork(planned).updated(draft.times)
@@ -55,7 +55,7 @@ def mediate(
         rounds[-1] = replace(rounds[-1], outcome=outcome, requests=network.changes_to(request))
 
         asked = network.fixing(request)
-        rework = first.plan(asked.fixed, budget)
+        rework = first.plan(asked.fixed, fit.plan, budget)
         if isinstance(rework, Refusal):
             rounds.append(Round("withdrawn", conflicts=(rework.reason, *rework.causes)))
             withdrawn.append(request)

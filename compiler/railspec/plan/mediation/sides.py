@@ -12,6 +12,7 @@ from railspec.plan.mediation.network import LinkingNetwork, Request, Times
 
 First = TypeVar("First")
 Second = TypeVar("Second")
+Asking = TypeVar("Asking", contravariant=True)
 
 
 @dataclass(frozen=True)
@@ -42,11 +43,14 @@ class Refusal:
     causes: tuple[str, ...] = ()
 
 
-class FirstSide(Protocol[First]):
+class FirstSide(Protocol[First, Asking]):
     name: str
 
-    def plan(self, fixed: Request, budget: Budget) -> Draft[First] | Refusal:
-        """A plan with no fixed handover before its time. It may do without one."""
+    def plan(self, fixed: Request, asking: Asking | None, budget: Budget) -> Draft[First] | Refusal:
+        """A plan with no fixed handover before its time. It may do without one.
+
+        `asking` is the other side's last plan, if it has one.
+        """
 
 
 class SecondSide(Protocol[First, Second]):
