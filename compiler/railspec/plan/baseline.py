@@ -136,7 +136,8 @@ def _needs_others(requirement: Requirement) -> bool:
     expressions += [each for loop in requirement.loops for each in (loop.variable, *loop.where)]
     parts = [part for each in expressions for part in each.walk()]
     return requirement.is_about_passengers or any(
-        part.type in (Type.TRANSFER, *CREWED) or (isinstance(part, ex.Field) and part.name == "alone")
+        part.type in (Type.TRANSFER, Type.RESTART, *CREWED)
+        or (isinstance(part, ex.Field) and part.name == "alone")
         for part in parts
     )
 

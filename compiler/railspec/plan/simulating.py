@@ -14,6 +14,7 @@ from railspec.lower.world.world import World
 from railspec.plan.crews.recrewing import with_given_duties
 from railspec.plan.crews.rosters import crew_plan
 from railspec.plan.passengers.comparison import left_out
+from railspec.plan.restarts.summary import with_restarts
 from railspec.plan.simulated.runs import Runs
 from railspec.plan.simulated.study import Study
 from railspec.plan.situation import world_of
@@ -37,6 +38,8 @@ def simulate(
     began = time.monotonic()
     runs, study = _prepared(world_of(railway, scenario), notify)
     result, findings = run_result(runs, runs.run()[0], study)
+    if findings is not None:
+        result = with_restarts(result, findings.evaluator, findings.evaluator.windows.earliest)
     if findings is not None and scenario.crew_changes:
         findings = with_given_duties(findings)
         result = _as_judged(result, findings)

@@ -33,6 +33,10 @@ def scenario_named(spec: Spec, name: str | None) -> Scenario:
 
 
 def world_of(railway: Railway, scenario: Scenario) -> World:
+    if scenario.actual is not None:
+        from railspec.plan.actual.history import world_with_actual
+
+        return world_with_actual(railway.spec.timetable, scenario, lambda other: world_of(railway, other))
     if scenario.revised or scenario.after:
         return _with_given_times(railway, scenario)
     world = _before_anything_happened(railway, scenario)
@@ -79,6 +83,7 @@ def _before_anything_happened(
     world = build_world(railway.spec, scenario, railway.trust, changed, told)
     if scenario.incidents:
         world.find_alone = lambda: _alone(world)
+    world.find_at_once = cache(lambda: _at_once(world))
     world.find_simulated = cache(lambda: _study(world))
     return world
 
@@ -88,6 +93,15 @@ def _alone(world: World) -> Ints:
     from railspec.plan.baseline import times_alone
 
     return times_alone(world)
+
+
+def _at_once(world: World) -> Ints:
+    from railspec.plan.restarts.at_once import times_at_once
+    from railspec.plan.simulated.study import Study
+
+    boarding = any(each.limit.name.startswith("boarding time") for each in world.rules.settings)
+    study = world.simulated if boarding and world.spec.demand is not None else None
+    return times_at_once(world, study.crowd if isinstance(study, Study) else None)
 
 
 def _study(world: World) -> SimulatedMeasures:

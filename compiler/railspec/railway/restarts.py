@@ -2,11 +2,21 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
+
+from railspec.railway.network import Line
+
+
+def links_of(lines: Iterable[Line]) -> set[tuple[int, int]]:
+    """The neighbouring stations on those lines, both ways."""
+    rounds = ((*line.stations, line.stations[0]) if line.circular else line.stations for line in lines)
+    return {link for stations in rounds for pair in pairwise(stations) for link in (pair, pair[::-1])}
 
 
 @dataclass(frozen=True)

@@ -37,8 +37,14 @@ class Measuring:
         lost = self.stranded(outcome) * (usual + passengers.stranded_penalty)
         return (outcome.total + lost) / passengers.demand.count
 
+    def arrival(self, outcome: Outcome) -> Floats:
+        """Of the last of each group. Whoever is stranded arrives the penalty after the last train."""
+        never = outcome.running.times.max() + self.crowd.passengers.stranded_penalty
+        return np.where(self.stranded(outcome) > 0, never, outcome.arrival)
+
     def summary(self, plan: Timetable, outcome: Outcome, before: Outcome | None) -> Simulation:
-        return Simulation(self._loads(plan, outcome), self._journeys(outcome, before))
+        loads, journeys = self._loads(plan, outcome), self._journeys(outcome, before)
+        return Simulation(loads, journeys, outcome.crowds, before.crowds if before else None)
 
     def _loads(self, plan: Timetable, outcome: Outcome) -> tuple[tuple[Load, ...], ...]:
         call = outcome.running.call

@@ -44,6 +44,19 @@ class Notice:
 
 
 @dataclass(frozen=True, eq=False)
+class Stations:
+    """Each holds its `capacity` and that share of its normal peak, and takes `exit_walk` seconds to leave.
+
+    A row of `closed` has a call of the whole timetable, and the start and end of a suspension that it leaves into.
+    """
+
+    capacity: Floats
+    share_of_peak: Floats
+    exit_walk: Ints
+    closed: Ints
+
+
+@dataclass(frozen=True, eq=False)
 class Passengers:
     """The demand and its parameters. Durations are in seconds, and infinity stands for never or no limit."""
 
@@ -67,6 +80,9 @@ class Passengers:
     # The plan itself is announced at `announced_at`, if ever. The `notices` come before it, in time order.
     notices: tuple[Notice, ...]
     announced_at: int | None
+
+    # Without it, nobody counts the stations' crowds.
+    stations: Stations | None = None
 
 
 @dataclass(frozen=True, eq=False)

@@ -86,6 +86,14 @@ class Together:
             solution, alone.solution, outcome, short_stops=self._stop_ends[self._spare(outcome) < 0] >> 1
         )
 
+    def boarded(self, times: Ints, tail: Ints, head: Ints, gap: Ints) -> Ints:
+        """The graph's times after one round of boarding, which those arcs pass on. No alternative changes."""
+        assert self._crowd is not None
+        tail, head, running = self._as_tail[tail], self._as_head[head], self._at(times)
+        real = (tail >= 0) & (head >= 0)
+        outcome = self._crowd.delaying(running, running, self._fixed, (tail[real], head[real], gap[real]))
+        return np.where(self._as_head >= 0, outcome.running.times[self._as_tail], times)
+
     def _after_notices(self, crowd: Crowd, graph: Graph, alone: Solution) -> tuple[Solution, Ints]:
         """A later incident does not shorten the stops that came before it. Gives the run and its least times."""
         floor = graph.events.earliest.copy()

@@ -11,6 +11,7 @@ from railspec.lower.resolve.typer import Typer
 from railspec.lower.spec import Cancel, Delay, Fact, Turn
 from railspec.lower.types import Type
 from railspec.railway import cuts
+from railspec.railway.restarts import links_of
 from railspec.railway.results import Incident
 from railspec.railway.timetable import Timetable, Train
 from railspec_dsl import syntax
@@ -38,6 +39,8 @@ class Disruptions:
                 self._restriction(node)
             case syntax.ClosePlatform():
                 self._closure(node)
+            case syntax.Suspend():
+                self._suspension(node)
             case syntax.Cancel():
                 every(lambda name: self._cancel(name, node), node.trains)
             case syntax.Turn():
@@ -112,6 +115,24 @@ class Disruptions:
             }
             self.facts.append(Fact(Type.CLOSURE, fields, node.span))
         self.incidents.append(Incident("close", node.span.text, (station,), start, end))
+
+    def _suspension(self, node: syntax.Suspend) -> None:
+        lines = self._names.network.lines
+        named, (start, end) = both(
+            lambda: every(self._line, node.lines), lambda: interval(node.during, self._typer, self._words)
+        )
+        chosen = tuple(dict.fromkeys(named or range(len(lines))))
+        for origin, destination in sorted(links_of(lines[each] for each in chosen)):
+            fields = {"from": origin, "to": destination, "start": start, "end": end}
+            self.facts.append(Fact(Type.SUSPENSION, fields, node.span))
+        stations = tuple(dict.fromkeys(station for each in chosen for station in lines[each].stations))
+        self.incidents.append(Incident("suspend", node.span.text, stations, start, end, lines=chosen))
+
+    def _line(self, name: syntax.Name) -> int:
+        known = [line.name for line in self._names.network.lines]
+        if name_key(name.text) not in map(name_key, known):
+            self._names.fail_unknown(name, "line", known)
+        return list(map(name_key, known)).index(name_key(name.text))
 
     def _cancel(self, name: syntax.Name, node: syntax.Cancel) -> None:
         position = self._still_running(name)

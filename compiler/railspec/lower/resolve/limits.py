@@ -19,7 +19,21 @@ from railspec_dsl.diagnostics import closest, name_key
 from railspec_dsl.statement_kinds import keywords
 
 _VALUE_TYPES = (Type.DURATION, Type.NUMBER, Type.DISTANCE, Type.TIME, Type.CURVE)
-_SUBJECTS = ("calls", "runs", "stays", "trains", "events", "passengers", "stations", "legs", "pieces")
+_SUBJECTS = (
+    "calls",
+    "runs",
+    "stays",
+    "trains",
+    "events",
+    "passengers",
+    "stations",
+    "legs",
+    "pieces",
+    "workings",
+    "gates",
+    "depot_stays",
+    "moves",
+)
 
 
 def declared_limit(node: syntax.Limit, typer: Typer, words: Words) -> ex.Limit:

@@ -13,6 +13,7 @@ from railspec.lower.world.build import build_world
 from railspec.lower.world.plans import as_timetable
 from railspec.lower.world.world import World
 from railspec.plan.baseline import nothing_done, times_alone
+from railspec.plan.restarts.at_once import times_at_once
 from railspec.plan.simulated.runs import Runs
 from railspec.simulation.passengers.crowd import Crowd
 from railspec.simulation.setup import Notice
@@ -57,6 +58,7 @@ def _notice(world: World, time: int, crowd: Crowd, before: tuple[Notice, ...]) -
 def _world_until(world: World, time: int) -> World:
     so_far = build_world(world.spec, _until(world, time), world.trust)
     so_far.find_alone = lambda: times_alone(so_far)
+    so_far.find_at_once = lambda: times_at_once(so_far)
     return so_far
 
 

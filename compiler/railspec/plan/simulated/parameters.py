@@ -6,13 +6,14 @@ import numpy as np
 
 from railspec.graph.arrays import Floats, Ints
 from railspec.lower import expressions as ex
+from railspec.lower.restarts import closed_departures
 from railspec.lower.types import Type
 from railspec.lower.world import windows
 from railspec.lower.world.evaluator import TOLERANCE, Evaluator
 from railspec.lower.world.scoping import limit_table
 from railspec.lower.world.transfers import WALK
 from railspec.lower.world.world import World
-from railspec.simulation.setup import Curve, Passengers
+from railspec.simulation.setup import Curve, Passengers, Stations
 from railspec_dsl.literals import NEVER
 
 
@@ -39,6 +40,8 @@ def passengers_of(world: World) -> Passengers:
 
     curves, curve = _curves(whole, limits["passengers crowding"])
     informed = np.where(value("passengers informed") < NEVER, value("passengers informed"), np.inf)
+    stations = stations_of(world)
+    counted = np.isfinite(stations.capacity).any() or world.count(Type.SUSPENSION) > 0
     return Passengers(
         demand=demand,
         curves=curves,
@@ -54,6 +57,22 @@ def passengers_of(world: World) -> Passengers:
         time_per_passenger=value("boarding time per passenger"),
         notices=(),
         announced_at=None,
+        stations=stations if counted else None,
+    )
+
+
+def stations_of(world: World) -> Stations:
+    evaluator, identity = Evaluator(world, windows.as_planned(world)), world.tables[Type.CALL]["identity"]
+    capacity, share, walk = (
+        evaluator.limit(world.spec.library_limits[name])
+        for name in ("capacity station", "capacity station per peak", "exit walk")
+    )
+    closed = [(identity[call], *each) for call, own in closed_departures(world).items() for each in own]
+    return Stations(
+        capacity=np.where((capacity.statement >= 0) | (share.statement >= 0), capacity.value, np.inf),
+        share_of_peak=share.value,
+        exit_walk=np.ceil(walk.value - TOLERANCE).astype(np.int64),
+        closed=np.array(closed, np.int64).reshape(-1, 3),
     )
 
 

@@ -9,6 +9,7 @@ import numpy as np
 
 from railspec.graph.arrays import Ints
 from railspec.graph.model import RULE, STATEMENT, Graph, Origins
+from railspec.graph.solution import Solution
 from railspec.graph.tables import some_arcs, some_clauses, some_rows
 from railspec.lower import expressions as ex
 from railspec.lower.check.checker import examine
@@ -51,23 +52,36 @@ class Runs:
         else:
             self._ground(loosely=True)
 
-    def run(self, dropped: Collection[int] = ()) -> tuple[Day, Graph]:
-        """Without those transfers. The graph that it ran on holds every pair that such a run can bring together."""
+    def run(
+        self, dropped: Collection[int] = (), held: Callable[[Graph, Ints], Graph] | None = None
+    ) -> tuple[Day, Graph]:
+        """Without those transfers. The graph that it ran on holds every pair that such a run can bring together.
+
+        `held` adds to a graph, given its event for each of the world's.
+        """
         while True:
             self._checkpoint()
             graph, is_loose = (
                 self._without(self.operation.graph, dropped),
                 self.operation.graph is not self._whole.graph,
             )
-            day = self._together.run(graph)
-            if day.solution is not None and not day.solution.within_reach(graph):
-                times = day.solution.times[self.grounded.node].astype(np.float64)
-                self._reach = np.maximum(self._reach, reach_around(self.world, times, _WIDENING))
-                self._ground(loosely=is_loose)
-            elif is_loose and not self._needs_no_more_orders(day, dropped):
-                self._use(self._whole.graph)
-            else:
+            graph = held(graph, self.grounded.node) if held else graph
+            day = self.together.run(graph)
+            if day.solution is not None and self.reach_to(day.solution.times):
+                continue
+            if not is_loose or self._needs_no_more_orders(day, dropped):
                 return day, graph
+            self._use(self._whole.graph)
+
+    def reach_to(self, times: Ints) -> bool:
+        """Grounds again if the graph's events may be that late and it lacks pairs for them. Says whether it did."""
+        graph = self.operation.graph
+        if Solution(times, graph.choices.planned).within_reach(graph):
+            return False
+        own = times[self.grounded.node].astype(np.float64)
+        self._reach = np.maximum(self._reach, reach_around(self.world, own, _WIDENING))
+        self._ground(loosely=graph is not self._whole.graph)
+        return True
 
     def _needs_no_more_orders(self, day: Day, dropped: Collection[int]) -> bool:
         if day.solution is None:
@@ -97,7 +111,7 @@ class Runs:
     def _use(self, graph: Graph) -> None:
         self.grounded = replace(self._whole, graph=graph)
         self.operation = operation_of(self.grounded)
-        self._together = Together(self.operation, self._crowd, nothing_done=self._example is None)
+        self.together = Together(self.operation, self._crowd, nothing_done=self._example is None)
 
     def _without(self, graph: Graph, dropped: Collection[int]) -> Graph:
         if not dropped:

@@ -1,6 +1,6 @@
 """`solve` for an objective that only the simulator can measure.
 
-It chooses the transfers to keep, first under the planned orders and then under those of the plan with least
+It chooses the transfers to keep, or the waits of a `restart`, first under the planned orders and then under those of the plan with least
 delay. Other orders are not tried, so nothing is ever proved optimal.
 """
 
@@ -15,6 +15,7 @@ import numpy as np
 
 from railspec.backends.choosing import Engine
 from railspec.backends.engine import Budget, OutOfTime
+from railspec.lower import expressions as ex
 from railspec.lower.check.checker import examine
 from railspec.lower.check.violations import violations
 from railspec.lower.spec import Scenario
@@ -24,6 +25,8 @@ from railspec.lower.world.plans import as_timetable
 from railspec.lower.world.world import World
 from railspec.plan.judging import Judged
 from railspec.plan.minimising import Watcher
+from railspec.plan.restarts.choosing import Restarts
+from railspec.plan.restarts.summary import with_restarts
 from railspec.plan.simulated.runs import Runs
 from railspec.plan.simulated.study import Study
 from railspec.plan.simulated.tabu import Dropped, tabu_search, try_all
@@ -52,6 +55,7 @@ class _Clock:
     """The budget of the step at hand."""
 
     budget: Budget
+    seconds_for_a_run: float = 0.0
 
     def checkpoint(self) -> None:
         self.budget.checkpoint()
@@ -69,8 +73,10 @@ def solve_by_simulation(
         planned = Runs(world, study.crowd, clock.checkpoint)
         before = planned.run()[0]
         result, findings = run_result(planned, before, study)
+        clock.seconds_for_a_run = time.monotonic() - began
     except OutOfTime:
         return _nothing_yet(world, began, budget), None
+    at_once = findings.evaluator.windows.earliest if findings else None
     best = Best(lambda cost: watcher(_ENGINE, cost, None))
     if findings is not None and not findings.broken and scenario.within is None:
         best.rank, best.findings, best.outcome = (0, *findings.objectives, 0), findings, before.outcome
@@ -79,7 +85,9 @@ def solve_by_simulation(
     )
     impossible = False
     with suppress(OutOfTime):
-        other, impossible = _least_delay(world, solver, clock.budget, sure=result.status == "feasible")
+        other, sure = None, result.status == "feasible"
+        if not (sure and _restarts_as_one(world)):
+            other, impossible = _least_delay(world, solver, clock.budget, sure)
         starts: list[tuple[World, Judged | None]] = [(world, None), *([other] if other else [])]
         if scenario.within is not None:
             best.latest = _margins(starts, study, clock)
@@ -101,14 +109,30 @@ def solve_by_simulation(
         return result, None
     chosen, evaluator = Judged(best.findings.evaluator, best.findings), best.findings.evaluator
     plan = chosen.timetable
-    return replace(
+    result = replace(
         result,
         objective=chosen.objectives[0],
         plan=plan,
         violations=violations(best.findings),
         transfers=transfer_orders(evaluator.world, evaluator.windows),
         simulation=study.measuring.summary(plan, best.outcome, before.outcome),
-    ), chosen
+    )
+    if len(scenario.objectives) == 1 and _counts_crowds(scenario.objectives[0]) and result.objective == 0:
+        result = replace(result, status="optimal", bound=0.0)
+    if at_once is not None and evaluator.world.unchanged is not None:
+        at_once = at_once[evaluator.world.tables[Type.EVENT]["plain"]]
+    return with_restarts(result, evaluator, at_once), chosen
+
+
+def _restarts_as_one(world: World) -> bool:
+    """If every line stops and reopens together and nothing else is wrong, the planned orders still suit."""
+    incidents, lines = world.scenario.incidents, world.spec.network.lines
+    return world.scenario.restart is not None and all(len(each.lines) == len(lines) for each in incidents)
+
+
+def _counts_crowds(objective: ex.Expression) -> bool:
+    """Such a sum is never below 0."""
+    return isinstance(objective, ex.Fold) and isinstance(objective.body, ex.CrowdMeasure)
 
 
 def _least_delay(
@@ -169,7 +193,11 @@ def _search(
                     (trials, trials.missed_in(evaluator.windows.earliest) if evaluator else frozenset())
                 )
                 trials(searches[-1][1])
-                trials(trials.all_open)
+                if world.scenario.restart is None:
+                    trials(trials.all_open)
+        if starts[0][0].scenario.restart is not None:
+            _restart([trials for trials, _ in searches], study, clock, best)
+            return
         for number, (trials, start) in enumerate(searches):
             clock.budget = whole.at_most(whole.seconds_left / (len(searches) - number))
             with suppress(OutOfTime):
@@ -180,6 +208,21 @@ def _search(
         for trials, _ in searches:
             few = len(trials.all_open) <= _FEW_TRANSFERS
             try_all(trials, 2**_FEW_TRANSFERS if few else _SETS_AMONG_MANY)
+    clock.budget = whole
+
+
+def _restart(orders: list[Trials], study: Study, clock: _Clock, best: Best) -> None:
+    """What a search has found is always run and checked, even after Ctrl-C, so time is kept for that."""
+    whole = clock.budget
+    for number, trials in enumerate(orders):
+        share = whole.at_most(whole.seconds_left / (len(orders) - number))
+        restarts = Restarts(trials, study, best.on_gain)
+        clock.budget = share.at_most(
+            max(share.seconds_left - clock.seconds_for_a_run / 2, share.seconds_left / 2)
+        )
+        restarts.search()
+        clock.budget = Budget()
+        restarts.offer(hurry=lambda: share.spent)  # noqa: B023
     clock.budget = whole
 
 

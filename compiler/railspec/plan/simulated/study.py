@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 
@@ -13,10 +14,11 @@ from railspec.lower.world.build import build_world
 from railspec.lower.world.windows import Windows
 from railspec.lower.world.world import World
 from railspec.plan.simulated.announcing import informed
-from railspec.plan.simulated.parameters import passengers_of
+from railspec.plan.simulated.parameters import passengers_of, stations_of
 from railspec.plan.simulated.runs import Runs
+from railspec.railway.restarts import StationCrowds
 from railspec.simulation.measuring import Measuring
-from railspec.simulation.passengers.crowd import Crowd
+from railspec.simulation.passengers.crowd import Crowd, Outcome
 from railspec.simulation.passengers.running import Running, running_of
 from railspec.simulation.setup import Operation
 from railspec.simulation.simulator import undisrupted_day
@@ -32,7 +34,7 @@ class Study:
         checkpoint: Callable[[], None] = lambda: None,
         notify: Callable[[str], None] = lambda _message: None,
     ) -> None:
-        spec = world.spec
+        spec, self._world = world.spec, world
         crowd = Crowd(passengers_of(world), spec.timetable, len(spec.network.stations), checkpoint, notify)
         self.crowd = informed(crowd, world)
         plain = _undisrupted(world)
@@ -45,23 +47,48 @@ class Study:
         self.undisrupted, day = undisrupted_day(self.crowd, spec.timetable, run)
         self.measuring = Measuring.beside(self.crowd, day)
         self._planned = self.measuring.disutility(self.measuring.planned)
-        self._last: tuple[Windows, Floats] | None = None
+        self._last: tuple[Windows, Outcome] | None = None
+        self._disutility: tuple[Outcome, Floats] | None = None
         self._shape: tuple[object, Running] | None = None
 
     def planned(self) -> Floats:
         return self._planned
 
     def in_plan(self, world: World, plan: Windows) -> Floats:
+        outcome = self.outcome(world, plan)
+        if self._disutility is None or self._disutility[0] is not outcome:
+            self._disutility = outcome, self.measuring.disutility(outcome)
+        return self._disutility[1]
+
+    def crowd_measure(self, world: World, plan: Windows, name: str) -> Floats:
+        if name == "arrival":
+            return self.measuring.arrival(self.outcome(world, plan))
+        values: Floats = getattr(self.crowds(world, plan), name)
+        return values
+
+    def crowds(self, world: World, plan: Windows) -> StationCrowds:
+        crowds = (
+            self.outcome(world, plan).crowds or self._counted.following(self._running(world, plan)).crowds
+        )
+        assert crowds is not None
+        return crowds
+
+    def outcome(self, world: World, plan: Windows) -> Outcome:
         if self._last is None or self._last[0] is not plan:
-            calls, times = world.tables[Type.CALL], plan.earliest.astype(np.int64)
-            if self._shape is None or self._shape[0] is not world.timetable:
-                self._shape = (
-                    world.timetable,
-                    running_of(world.timetable, calls["identity"], self.crowd.calls),
-                )
-            outcome = self.crowd.following(self._shape[1].at(times[calls["arr"]], times[calls["dep"]]))
-            self._last = plan, self.measuring.disutility(outcome)
+            self._last = plan, self.crowd.following(self._running(world, plan))
         return self._last[1]
+
+    def _running(self, world: World, plan: Windows) -> Running:
+        calls, times = world.tables[Type.CALL], plan.earliest.astype(np.int64)
+        if self._shape is None or self._shape[0] is not world.timetable:
+            self._shape = world.timetable, running_of(world.timetable, calls["identity"], self.crowd.calls)
+        return self._shape[1].at(times[calls["arr"]], times[calls["dep"]])
+
+    @cached_property
+    def _counted(self) -> Crowd:
+        """For a measure of the stations where nothing else has them counted."""
+        spec, passengers = self._world.spec, replace(self.crowd.passengers, stations=stations_of(self._world))
+        return Crowd(passengers, spec.timetable, len(spec.network.stations), self.crowd.checkpoint)
 
 
 def _undisrupted(world: World) -> World:

@@ -12,6 +12,7 @@ from railspec.graph.arrays import Floats
 from railspec.graph.model import STATEMENT, Graph
 from railspec.lower.check.checker import Findings, examine
 from railspec.lower.types import Type
+from railspec.lower.world.windows import Windows
 from railspec.plan.simulated.runs import Runs
 from railspec.plan.simulated.tabu import Dropped, Trial
 from railspec.plan.transfer_orders import walks
@@ -60,21 +61,23 @@ class Trials:
         if dropped not in self._tried:
             day, graph = self.runs.run(dropped)
             self._tried[dropped] = Trial(
-                self._rank(day, graph, len(dropped)), self._at_stake(day, graph, dropped)
+                self.offer(day, graph, len(dropped)), self._at_stake(day, graph, dropped)
             )
         return self._tried[dropped]
 
-    def _rank(self, day: Day, graph: Graph, dropped: int) -> tuple[float, ...]:
+    def priced(self, plan: Windows) -> tuple[float, ...]:
+        """How many of the rules that the graph lacks it breaks, and then the objectives."""
+        priced = examine(self._priced, plan)
+        return (len(priced.broken) + int((plan.earliest > self._latest).any()), *priced.objectives)
+
+    def offer(self, day: Day, graph: Graph, changes: float) -> tuple[float, ...]:
+        """Its rank. It becomes the best if none is better and the checker passes it."""
         if day.solution is None:
             return (math.inf,)
         plan, best = self.runs.grounded.plan(day.solution), self._best
-        priced = examine(self._priced, plan)
-        broken = (
-            len(broken_rules(graph, day.solution))
-            + len(priced.broken)
-            + int((plan.earliest > self._latest).any())
-        )
-        rank = (broken, *priced.objectives, dropped)
+        broken, *objectives = self.priced(plan)
+        broken += len(broken_rules(graph, day.solution))
+        rank = (broken, *objectives, changes)
         if broken == 0 and rank < best.rank:
             findings = examine(self.runs.world, plan)
             if findings.broken:

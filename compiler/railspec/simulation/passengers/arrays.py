@@ -41,6 +41,8 @@ def fixed_arrays(
         time_per_passenger=_floats(passengers.time_per_passenger),
         hops_from=starts_of(np.bincount(codes // stations, minlength=stations)),
         hop_end=codes % stations,
+        station_capacity=np.full(stations, np.inf),
+        exit_walk=np.zeros(stations, np.int64),
         destination=demand.destination[sample],
         wait_weight=_floats(passengers.wait_weight[sample]),
         penalty=_floats(passengers.transfer_penalty[sample]),
@@ -54,6 +56,7 @@ def fixed_arrays(
         time=demand.time[order],
         people=_floats(demand.count[order]),
         informed_after=_floats(passengers.informed_after[order]),
+        sets_out=np.ones(len(order), np.bool_),
     )
     return fixed, hop, order
 
@@ -94,6 +97,7 @@ def train_arrays(running: Running, fixed_events: Bools, tail: Ints, head: Ints, 
     order = np.argsort(head, kind="stable")
     return Trains(
         stops=running.stops,
+        sets_down=np.zeros_like(running.stops),
         onward=running.onward,
         events=np.concatenate([2 * leaving + 1, 2 * leaving + 2]),
         previous=previous,
@@ -105,10 +109,12 @@ def train_arrays(running: Running, fixed_events: Bools, tail: Ints, head: Ints, 
     )
 
 
-def first_state(fixed: Fixed, known: Known) -> State:
+def first_state(fixed: Fixed, known: Known, minutes: range) -> State:
+    """The stations' crowds are recorded for those minutes of the day."""
     groups, calls, stations = len(fixed.time), len(fixed.station), len(fixed.groups_from) - 1
     # A train fills up once at a call, and again whenever another that leaves meanwhile draws people from it.
-    spare = 2 * calls
+    # A station fills up again after each departure, and when those from each arrival have walked out.
+    spare = (4 if np.isfinite(fixed.station_capacity).any() else 2) * calls + stations
 
     def by_party(values: np.ndarray) -> np.ndarray:
         return np.concatenate([values, np.zeros(spare, values.dtype)])
@@ -130,6 +136,17 @@ def first_state(fixed: Fixed, known: Known) -> State:
         last=nobody(stations),
         coming=fixed.groups_from[:-1].copy(),
         standing=nobody(stations),
+        inside=np.zeros(stations),
+        counted_at=np.zeros(stations, np.int64),
+        first_leaving=nobody(stations),
+        last_leaving=nobody(stations),
+        leaving=np.zeros(calls),
+        leaves_at=np.zeros(calls, np.int64),
+        next_leaving=nobody(calls),
+        first_minute=np.array([minutes.start], np.int64),
+        most=np.zeros((stations, len(minutes))),
+        change=np.zeros((stations, len(minutes))),
+        entered=np.zeros((stations, len(minutes))),
         aboard=nobody(calls),
         next_standing=nobody(calls),
         left=np.zeros(calls, np.bool_),
@@ -144,7 +161,18 @@ def first_state(fixed: Fixed, known: Known) -> State:
         felt=np.zeros(len(fixed.curve_points)),
         arrived=np.zeros(groups),
         total=np.zeros(groups),
+        arrival=np.zeros(groups, np.int64),
+        journey_time=np.zeros(1),
     )
+
+
+def resumed_state(paused: State, known: Known, minutes: range) -> State:
+    """A copy to go on with, under other announcements. The boards are read again from their beginnings."""
+    state, width = State._make(each.copy() for each in paused), min(len(minutes), paused.most.shape[1])
+    most, change, entered = by_minute = np.zeros((3, len(paused.most), len(minutes)))
+    by_minute[:, :, :width] = [each[:, :width] for each in (paused.most, paused.change, paused.entered)]
+    start = known.board_from[:, :, :-1]
+    return state._replace(most=most, change=change, entered=entered, overdue=start.copy(), ahead=start.copy())
 
 
 def _floats(values: Floats | Ints) -> Floats:

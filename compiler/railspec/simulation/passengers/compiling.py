@@ -12,7 +12,7 @@ import numpy as np
 
 from railspec import jit
 from railspec.graph.arrays import Ints
-from railspec.simulation.passengers.kernel import events, routes
+from railspec.simulation.passengers.kernel import events, routes, timing
 from railspec.simulation.passengers.kernel.layout import FUNCTIONS, Fixed, Known, State, Trains
 
 # The arrays that have more than one index.
@@ -21,17 +21,18 @@ _DIMENSIONS = {
     Known: dict.fromkeys(("arrival", "departure", "stops", "onward"), 2)
     | {"board": 3, "key": 3, "board_from": 3, "ride": 3, "best": 4},
     Trains: {},
-    State: {"overdue": 3, "ahead": 3},
+    State: {"overdue": 3, "ahead": 3, "most": 2, "change": 2, "entered": 2},
 }
 _TYPES = {"Ints": np.int64, "Floats": np.float64, "Bools": np.bool_}
 
 
 class Kernel(NamedTuple):
     tabulate: Callable[[Fixed, Known, int, Ints, Ints], None]
-    run: Callable[[Fixed, Known, Trains, State], None]
+    run: Callable[[Fixed, Known, Trains, State, int], None]
+    push: Callable[[Ints, Ints, Ints, Ints], bool]
 
 
-INTERPRETED = Kernel(routes.tabulate, events.run)
+INTERPRETED = Kernel(routes.tabulate, events.run, timing.push)
 
 
 def compiled(checkpoint: Callable[[], None], notify: Callable[[str], None]) -> Kernel:
@@ -60,7 +61,8 @@ def _dispatchers(folder: Path) -> Kernel:
     numbers = np.zeros(1, np.int64)
     entries: dict[Callable[..., Any], tuple[object, ...]] = {
         routes.tabulate: (fixed, known, 0, numbers, numbers),
-        events.run: (fixed, known, trains, state),
+        events.run: (fixed, known, trains, state, 0),
+        timing.push: (numbers,) * 4,
     }
     return Kernel(*jit.dispatchers(folder, FUNCTIONS, entries))
 

@@ -10,6 +10,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from railspec.graph.arrays import Bools, Floats, Ints
+from railspec.railway.restarts import StationCrowds
 from railspec.railway.timetable import Timetable
 from railspec.simulation.passengers import compiling
 from railspec.simulation.passengers.arrays import (
@@ -17,12 +18,14 @@ from railspec.simulation.passengers.arrays import (
     first_state,
     fixed_arrays,
     post,
+    resumed_state,
     train_arrays,
 )
-from railspec.simulation.passengers.kernel.layout import Known, Trains
+from railspec.simulation.passengers.counting import Counting
+from railspec.simulation.passengers.kernel.layout import NEVER, Known, State, Trains
 from railspec.simulation.passengers.kernel.routes import crowding
 from railspec.simulation.passengers.running import Running, call_count, running_of
-from railspec.simulation.setup import Notice, Passengers
+from railspec.simulation.setup import Notice, Passengers, Stations
 
 # People expect the mean of the loads on this many undisrupted days, on each of which they knew the days before.
 _DAYS_OF_EXPERIENCE = 3
@@ -37,6 +40,7 @@ class Outcome:
     """For each group, how many `arrived` and their `total` cost. The rest is by call of the whole timetable.
 
     `dwell` is the time that boarding and alighting need. `running` has the times at which things happened.
+    `arrival` is when the last of each group arrived, or 0 if none did.
     """
 
     running: Running
@@ -45,6 +49,8 @@ class Outcome:
     load: Floats
     left_behind: Floats
     dwell: Ints
+    arrival: Ints
+    crowds: StationCrowds | None
 
 
 class Crowd:
@@ -63,9 +69,12 @@ class Crowd:
         self.timetabled = running_of(timetable, np.arange(self.calls, dtype=np.int64), self.calls)
         self._fixed, self._hop, self._order = fixed_arrays(passengers, timetable, self.timetabled, stations)
         self._steps = [0]  # shared with those that `told` gives
+        self._counting: Counting | None = None
         self._learn_usual_loads()
         self._begin_announcing()
         self.served = self._served()
+        if passengers.stations is not None:
+            self._begin_counting(passengers.stations)
 
     def told(self, notices: tuple[Notice, ...], announced_at: int | None) -> Crowd:
         """The same people, with the same experience, given other announcements."""
@@ -96,12 +105,27 @@ class Crowd:
         self._posted: list[Running | None] = [None] * (1 + len(times))
         self._post(self._known, 0, self.timetabled)
         self._last: Outcome | None = None
+        self._paused: tuple[bytes, State] | None = None
+
+    def _begin_counting(self, stations: Stations) -> None:
+        """Those with no route in the timetable stay at home, or they would fill a station for ever."""
+        fixed = self._fixed
+        fixed.sets_out[:], fixed.exit_walk[:] = self.served[self._order], stations.exit_walk
+        self._counting, peak = (
+            Counting(fixed, self.timetabled, stations.closed),
+            np.zeros(len(stations.capacity)),
+        )
+        if stations.share_of_peak.any():
+            normal = self.told((), None).following(self.timetabled).crowds
+            assert normal is not None
+            peak = np.ceil(np.round(stations.share_of_peak * normal.peak, 6))
+        fixed.station_capacity[:] = stations.capacity + peak
 
     def following(self, plan: Running) -> Outcome:
         """The trains keep exactly to the plan, whether or not it leaves time to board."""
         if self._last is None or not self._last.running.is_like(plan):
             held = train_arrays(plan, np.ones(len(plan.times), np.bool_), _NONE, _NONE, _NONE)
-            self._last = self._run(self._announcing(plan), plan, held)
+            self._last = self._run(self._announcing(plan), plan, held, resumes=True)
         return self._last
 
     def delaying(
@@ -109,6 +133,10 @@ class Crowd:
     ) -> Outcome:
         """Boarding delays the events that are not `fixed`, and through the arcs others."""
         return self._run(self._announcing(announced), start, train_arrays(start, fixed, *arcs))
+
+    def push(self, arcs: tuple[Ints, Ints, Ints], times: Ints) -> bool:
+        """Raises the times until they keep the arcs. False if they do not come to rest."""
+        return self._kernel(len(arcs[0])).push(*arcs, times)
 
     def _announcing(self, plan: Running) -> Known:
         for told, running in zip(range(1, len(self._posted)), [*self._notices, plan], strict=False):
@@ -124,13 +152,29 @@ class Crowd:
         latest_first = post(self._fixed, self._hop, known, told, running)
         kernel.tabulate(self._fixed, known, told, latest_first, np.zeros(len(self._fixed.hop_end), np.int64))
 
-    def _run(self, known: Known, running: Running, trains: Trains) -> Outcome:
-        state = first_state(self._fixed, known)
-        self._kernel(20 * (self.calls + len(self._order))).run(self._fixed, known, trains, state)
+    def _run(self, known: Known, running: Running, trains: Trains, resumes: bool = False) -> Outcome:
+        counting, kernel = self._counting, self._kernel(20 * (self.calls + len(self._order)))
+        minutes = counting.minutes(running) if counting else range(1)
+        if counting:
+            counting.mark_setting_down(trains)
+        if counting and resumes and (until := self.passengers.announced_at) is not None:
+            # Plans that are alike until they are announced share that part of the day.
+            so_far = (np.minimum(trains.times, until), trains.stops, trains.onward)
+            key = b"".join(each.tobytes() for each in (*so_far, trains.sets_down & (so_far[0][::2] < until)))
+            if self._paused is None or self._paused[0] != key:
+                self._paused = key, first_state(self._fixed, known, minutes)
+                kernel.run(self._fixed, known, trains, self._paused[1], until)
+            state = resumed_state(self._paused[1], known, minutes)
+        else:
+            state = first_state(self._fixed, known, minutes)
+        kernel.run(self._fixed, known, trains, state, NEVER)
+        arrival = np.empty_like(state.arrival)
+        arrival[self._order] = state.arrival
         arrived, total = np.empty((2, len(self._order)))
         arrived[self._order], total[self._order] = state.arrived, state.total
         happened = Running(running.call, trains.times, running.stops, running.onward)
-        return Outcome(happened, arrived, total, state.load, state.left_behind, state.dwell)
+        crowds = counting.crowds(state) if counting else None
+        return Outcome(happened, arrived, total, state.load, state.left_behind, state.dwell, arrival, crowds)
 
     def _kernel(self, steps: int) -> compiling.Kernel:
         self.checkpoint()

@@ -5,7 +5,8 @@ from __future__ import annotations
 import math
 
 from railspec.graph.arrays import Ints
-from railspec.simulation.passengers.kernel.layout import TIE, Fixed, Known, State, Trains, inlined
+from railspec.simulation.passengers.kernel.gates import let_in
+from railspec.simulation.passengers.kernel.layout import NEVER, TIE, Fixed, Known, State, Trains, inlined
 from railspec.simulation.passengers.kernel.platforms import arrive, board, depart
 
 # An entry of the heap packs a time, a turn within that second, and an event. Arrivals take turn 0.
@@ -14,16 +15,20 @@ _EVENTS, _TURNS = 1 << 24, 1 << 12
 _MOST_TURNS_GIVEN = 16
 
 
-def run(fixed: Fixed, known: Known, trains: Trains, state: State) -> None:
+def run(fixed: Fixed, known: Known, trains: Trains, state: State, until: int) -> None:
+    """Stops before the first event at `until` or later. Called again with that state, it goes on from there."""
     times, heap, count = trains.times, state.heap, 0
     for event in trains.events:
-        _push(heap, count, times[event], event & 1, event)
-        count += 1
+        if not state.done[event]:
+            _push(heap, count, times[event], event & 1, event)
+            count += 1
     while count > 0:
         count -= 1
         entry = _pop(heap, count)
         event, turn = entry % _EVENTS, entry // _EVENTS % _TURNS
         now, before, call = times[event], trains.previous[event], event >> 1
+        if now >= until:
+            return
         ready, waits = now, False
         if before >= 0:
             ready, waits = max(now, times[before]), not state.done[before]
@@ -45,9 +50,12 @@ def run(fixed: Fixed, known: Known, trains: Trains, state: State) -> None:
             continue
         state.done[event] = True
         if event & 1:
-            depart(fixed, state, call, now)
+            depart(fixed, trains, state, call, now)
         else:
             arrive(fixed, known, trains, state, call, now)
+    if until == NEVER:
+        for station in range(len(state.inside)):
+            let_in(fixed, state, station, NEVER - 1)
 
 
 @inlined

@@ -18,6 +18,8 @@ STARTING, CHANGING = 0, 1
 # Costs closer than this, in seconds, are equal.
 TIE = 1e-6
 
+NEVER = 1 << 60
+
 
 def called(function: Function) -> Function:
     FUNCTIONS[function] = False
@@ -45,6 +47,10 @@ class Fixed(NamedTuple):
     hops_from: Ints
     hop_end: Ints
 
+    # By station.
+    station_capacity: Floats
+    exit_walk: Ints
+
     # By tree.
     destination: Ints
     wait_weight: Floats
@@ -63,6 +69,7 @@ class Fixed(NamedTuple):
     time: Ints
     people: Floats
     informed_after: Floats
+    sets_out: Bools
 
 
 class Known(NamedTuple):
@@ -90,10 +97,11 @@ class Trains(NamedTuple):
     """What really runs. Call c has the events 2c and 2c + 1, and those in `events` take place.
 
     `previous` is the unit's event before. The arcs into event e are `arcs_from[e]` up to `arcs_from[e + 1]`.
-    The run raises `times`, except those that are `fixed`.
+    The run raises `times`, except those that are `fixed`. At a call that `sets_down`, everybody gets off.
     """
 
     stops: Bools
+    sets_down: Bools
     onward: Ints
     events: Ints
     previous: Ints
@@ -124,6 +132,23 @@ class State(NamedTuple):
     coming: Ints
     standing: Ints
 
+    # By station: how many are `inside` since it was last counted, and the calls whose people are walking out.
+    inside: Floats
+    counted_at: Ints
+    first_leaving: Ints
+    last_leaving: Ints
+
+    # By call of arrival.
+    leaving: Floats
+    leaves_at: Ints
+    next_leaving: Ints
+
+    # By station and minute from the first: the `most` inside at any count, their `change`, and who `entered`.
+    first_minute: Ints
+    most: Floats
+    change: Floats
+    entered: Floats
+
     # By call of departure. `exchange` counts those who got off or on, and `dwell` is the time that they need.
     aboard: Ints
     next_standing: Ints
@@ -142,6 +167,8 @@ class State(NamedTuple):
     heap: Ints
     felt: Floats
 
-    # By group: how many have arrived, and their total cost.
+    # By group: how many have arrived, their total cost, and when the last did.
     arrived: Floats
     total: Floats
+    arrival: Ints
+    journey_time: Floats  # one number: the total of all who have arrived

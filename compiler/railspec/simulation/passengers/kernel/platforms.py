@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 
+from railspec.simulation.passengers.kernel.gates import count, let_in, let_out
 from railspec.simulation.passengers.kernel.layout import (
     CHANGING,
     STARTING,
@@ -15,6 +16,7 @@ from railspec.simulation.passengers.kernel.layout import (
     called,
     inlined,
 )
+from railspec.simulation.passengers.kernel.parties import NO_ROOM, queue, seat, split
 from railspec.simulation.passengers.kernel.routes import (
     cost_of_waiting,
     crowding,
@@ -22,9 +24,6 @@ from railspec.simulation.passengers.kernel.routes import (
     look_at_boards,
     told_at,
 )
-
-# Less room than this is none: fractions of passengers do not add up exactly.
-_NO_ROOM = 1e-9
 
 
 @called
@@ -34,7 +33,9 @@ def arrive(fixed: Fixed, known: Known, trains: Trains, state: State, call: int, 
     for curve in range(len(state.felt)):
         state.felt[curve] = 1 + crowding(fixed, curve, state.load[call - 1] / fixed.capacity[call - 1])
     if stops:
-        _let_in(fixed, state, station, now)
+        let_in(fixed, state, station, now)
+        count(state, station, now, state.load[call - 1])
+        let_out(fixed, state, call, now)
         look_at_boards(fixed, known, state, station, now)
         if onward >= 0:
             state.next_standing[onward], state.standing[station] = state.standing[station], onward
@@ -48,11 +49,17 @@ def arrive(fixed: Fixed, known: Known, trains: Trains, state: State, call: int, 
         if stops and fixed.destination[tree] == station:
             state.arrived[group] += size
             state.total[group] += size * state.cost[party]
+            state.arrival[group] = now
+            state.leaving[call] += size
+            state.journey_time[0] += size * (now - fixed.time[group])
+        elif trains.sets_down[call]:
+            state.mode[party] = STARTING
+            queue(state, station, party)
         elif stops and _gets_off(fixed, known, state, party, call, onward, now):
             state.cost[party] += fixed.penalty[tree]
-            _queue(state, station, party)
+            queue(state, station, party)
         else:
-            _seat(state, onward, party)
+            seat(state, onward, party)
             continue
         if onward >= 0:
             state.exchange[onward] += size
@@ -79,7 +86,7 @@ def _gets_off(fixed: Fixed, known: Known, state: State, party: int, call: int, o
 def board(fixed: Fixed, known: Known, state: State, call: int, now: int) -> None:
     """First come, first served. It is called again if the train is still there later."""
     station = fixed.station[call]
-    _let_in(fixed, state, station, now)
+    let_in(fixed, state, station, now)
     look_at_boards(fixed, known, state, station, now)
     _leave_standing_trains(fixed, known, state, call, now)
     following, state.left_behind[call] = state.first[station], 0.0
@@ -87,20 +94,20 @@ def board(fixed: Fixed, known: Known, state: State, call: int, now: int) -> None
     while following >= 0:
         party, following = following, state.behind[following]
         if not _wants(fixed, known, state, party, call, now):
-            _queue(state, station, party)
+            queue(state, station, party)
             continue
         room = fixed.room[call] - state.load[call]
-        if room < state.size[party] - _NO_ROOM:
-            _queue(state, station, party)
+        if room < state.size[party] - NO_ROOM:
+            queue(state, station, party)
             state.turned_away[party] = min(state.turned_away[party], now)
-            if room < _NO_ROOM or state.parties[0] == len(state.size):
+            if room < NO_ROOM or state.parties[0] == len(state.size):
                 state.left_behind[call] += state.size[party]
                 continue
             state.left_behind[call] += state.size[party] - room
-            party = _split(state, party, room)
+            party = split(state, party, room)
         state.exchange[call] += state.size[party]
         state.turned_away[party] = math.inf
-        _seat(state, call, party)
+        seat(state, call, party)
 
 
 @inlined
@@ -144,56 +151,23 @@ def _leave_standing_trains(fixed: Fixed, known: Known, state: State, call: int, 
             )
             staying = expected(known, told, other, int(decided)) - decided + known.ride[told, other, tree]
             if state.on_platform[party] or state.since[party] > decided or moving >= staying - TIE:
-                _seat(state, other, party)
+                seat(state, other, party)
                 continue
             state.cost[party] += decided - state.since[party] + fixed.penalty[tree]
             state.since[party], state.mode[party] = decided, CHANGING
             state.exchange[other] += state.size[party]
-            _queue(state, station, party)
+            queue(state, station, party)
 
 
 @called
-def depart(fixed: Fixed, state: State, call: int, now: int) -> None:
+def depart(fixed: Fixed, trains: Trains, state: State, call: int, now: int) -> None:
     """Those who boarded here have been waiting until now, and the others sitting."""
+    if trains.stops[call]:
+        let_in(fixed, state, fixed.station[call], now)
+        count(state, fixed.station[call], now, -state.load[call])
     state.left[call], party = True, state.aboard[call]
     while party >= 0:
         weight = fixed.wait_weight[fixed.tree[state.group[party]]] if state.on_platform[party] else 1.0
         state.cost[party] += weight * (now - state.since[party])
         state.since[party], state.on_platform[party] = now, False
         party = state.behind[party]
-
-
-@inlined
-def _let_in(fixed: Fixed, state: State, station: int, now: int) -> None:
-    while state.coming[station] < fixed.groups_from[station + 1] and fixed.time[state.coming[station]] <= now:
-        _queue(state, station, state.coming[station])
-        state.coming[station] += 1
-
-
-@inlined
-def _queue(state: State, station: int, party: int) -> None:
-    if state.last[station] < 0:
-        state.first[station] = party
-    else:
-        state.behind[state.last[station]] = party
-    state.last[station], state.behind[party], state.on_platform[party] = party, -1, True
-
-
-@inlined
-def _seat(state: State, call: int, party: int) -> None:
-    state.behind[party], state.aboard[call] = state.aboard[call], party
-    state.load[call] += state.size[party]
-
-
-@inlined
-def _split(state: State, party: int, size: float) -> int:
-    part: int = state.parties[0]
-    state.parties[0] += 1
-    state.group[part], state.cost[part], state.since[part] = (
-        state.group[party],
-        state.cost[party],
-        state.since[party],
-    )
-    state.size[part], state.on_platform[part] = size, True
-    state.size[party] -= size
-    return part

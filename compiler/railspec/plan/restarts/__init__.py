@@ -1,0 +1,1 @@
+"""Plans the restart after a suspension."""
