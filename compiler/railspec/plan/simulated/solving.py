@@ -1,7 +1,7 @@
 """`solve` for an objective that only the simulator can measure.
 
-It chooses the transfers to keep, or the waits of a `restart`, first under the planned orders and then under those of the plan with least
-delay. Other orders are not tried, so nothing is ever proved optimal.
+It chooses the transfers to keep, or the waits of a `restart`, first under the planned orders and then under those
+of the plan with least delay. Other orders are not tried, so only a plan with no crowding at all is proved optimal.
 """
 
 from __future__ import annotations
