@@ -93,6 +93,7 @@ def linearise(graph: Graph) -> Milp:
         choices=np.flatnonzero(used[event_count:]),
         row_table=table[kept],
         row_item=item[kept],
+        big_m=big_m[kept],
     )
 
 

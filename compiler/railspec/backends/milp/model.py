@@ -27,7 +27,8 @@ class Milp:
     row, and a row with no columns cannot hold.
 
     The first columns are the graph's `events`, each in seconds after its earliest time; the rest are its
-    `choices`. Row r is item `row_item[r]` of the table `row_table[r]`.
+    `choices`. Row r is item `row_item[r]` of the table `row_table[r]`. Each of its guards has the weight
+    `big_m[r]`.
     """
 
     constant: float
@@ -41,6 +42,7 @@ class Milp:
     choices: Ints
     row_table: Ints
     row_item: Ints
+    big_m: Ints
 
     @property
     def column_count(self) -> int:
