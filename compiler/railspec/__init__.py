@@ -14,8 +14,10 @@ from railspec.api import (
     trip_updates,
 )
 from railspec.backends.errors import SolverError
+from railspec.inspecting import explain_delay, explain_limits, explain_rule, model
+from railspec.plan.presenting import Result
 from railspec.railway.outcomes import Outcome
-from railspec.railway.results import Result, SumoFiles, TripUpdates, Verdict, Violation
+from railspec.railway.results import SumoFiles, TripUpdates, Verdict, Violation
 from railspec_dsl.diagnostics import Diagnostic, InputError
 
 __all__ = [
@@ -33,7 +35,11 @@ __all__ = [
     "check",
     "compile",
     "compile_sumo",
+    "explain_delay",
+    "explain_limits",
+    "explain_rule",
     "load",
+    "model",
     "run_tests",
     "simulate",
     "simulate_config",

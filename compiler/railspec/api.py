@@ -12,8 +12,9 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal, NamedTuple
 
+from railspec.plan.presenting import Result, presented
 from railspec.railway.outcomes import Outcome
-from railspec.railway.results import Result, SumoFiles, TripUpdates, Verdict
+from railspec.railway.results import SumoFiles, TripUpdates, Verdict
 
 if TYPE_CHECKING:
     from railspec.lower.spec import Spec as ResolvedSpec
@@ -125,15 +126,18 @@ def solve(
     time_limit: float | None = DEFAULT_TIME_LIMIT,
     progress: Callable[[Progress], None] | None = None,
     stop: threading.Event | None = None,
+    explain: bool = False,
+    relax: bool = False,
 ) -> Result:
     """The best plan found within `time_limit` seconds, or until `stop` is set. It has passed `check`.
 
+    If there is none, `explain` finds the result's `conflict`, and `relax` the plan that breaks the rules least.
     Raises SolverError if the solver is missing or fails.
     """
     deadline = math.inf if time_limit is None else time.monotonic() + time_limit
     from railspec.backends.choosing import Engine
     from railspec.backends.engine import Budget
-    from railspec.plan.planners import solve_scenario
+    from railspec.plan.explaining.solving import solve_or_explain
     from railspec.plan.situation import scenario_named
 
     tell = progress or (lambda _progress: None)
@@ -143,7 +147,8 @@ def solve(
 
     budget = Budget(deadline, stop or threading.Event(), lambda message: tell(Progress(message=message)))
     chosen = scenario_named(spec._resolved, scenario)
-    return solve_scenario(spec._railway, chosen, solver, budget, watch)
+    result = solve_or_explain(spec._railway, chosen, solver, budget, watch, explain=explain, relax=relax)
+    return presented(result, spec.files_for(scenario))
 
 
 def run_tests(
@@ -175,7 +180,7 @@ def simulate_config(path: str | PathLike[str]) -> Result:
     """Runs a file that `compile` wrote as `"sim"`. Raises InputError if it is damaged."""
     from railspec.plan.config import document
 
-    return document.simulate_config(Path(path))
+    return presented(document.simulate_config(Path(path)), (Path(path),))
 
 
 def simulate(
@@ -186,4 +191,5 @@ def simulate(
     from railspec.plan.situation import scenario_named
 
     chosen, tell = scenario_named(spec._resolved, scenario), progress or (lambda _progress: None)
-    return simulating.simulate(spec._railway, chosen, lambda message: tell(Progress(message=message)))
+    result = simulating.simulate(spec._railway, chosen, lambda message: tell(Progress(message=message)))
+    return presented(result, spec.files_for(scenario))

@@ -41,6 +41,9 @@ from railspec.report.terminal import result_text
     metavar="FILE",
     help="Write the plan as GTFS Realtime too (.pb or .json).",
 )
+@click.option(
+    "--relax", is_flag=True, help="If no plan keeps the rules, give the one that breaks them least."
+)
 @options.overrides
 @options.as_json
 def solve(
@@ -50,6 +53,7 @@ def solve(
     solver: str,
     time_limit: float,
     feed: Path | None,
+    relax: bool,
     overrides: Sequence[str],
     as_json: bool,
 ) -> None:
@@ -70,7 +74,14 @@ def solve(
         with ProgressLine(started) as progress:
             left = time_limit - (time.monotonic() - started)
             result = api.solve(
-                loaded, scenario=scenario, solver=solver, time_limit=left, progress=progress, stop=stop
+                loaded,
+                scenario=scenario,
+                solver=solver,
+                time_limit=left,
+                progress=progress,
+                stop=stop,
+                explain=True,
+                relax=relax,
             )
         result = replace(result, diagnostics=result.diagnostics + timetable_warnings(api.check(loaded)))
         output.diagnostics(result.diagnostics)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Literal, NamedTuple
+from typing import TYPE_CHECKING, Literal, NamedTuple
 
 from railspec.railway.mediation import Mediation
 from railspec.railway.network import Network
@@ -12,6 +12,9 @@ from railspec.railway.roster import CrewPlan
 from railspec.railway.timetable import Timetable
 from railspec.railway.unit_plan import UnitPlan
 from railspec_dsl.diagnostics import Diagnostic, Span
+
+if TYPE_CHECKING:
+    from railspec.railway.explanations import Conflict, Relaxation
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
 
@@ -223,6 +226,9 @@ class Result:
     simulation: Simulation | None = None
     crews: tuple[CrewPlan, ...] = ()
     revised: bool = False
+    conflict: Conflict | None = None
+    # If there is one, the plan breaks rules.
+    relaxation: Relaxation | None = None
     units: UnitPlan | None = None
     mediation: Mediation | None = None
     restarts: tuple[PatternRestart, ...] = ()

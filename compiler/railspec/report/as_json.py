@@ -28,12 +28,15 @@ def verdict_json(verdict: Verdict) -> Json:
 
 
 def result_json(result: Result) -> Json:
+    from railspec.report.explaining.as_json import no_plan_json
+
     return {
         "status": result.status,
         "objective": _number(result.objective),
         "bound": _number(result.bound),
         "baseline": _number(result.baseline),
         "baseline_breaks": list(result.baseline_breaks),
+        **no_plan_json(result),
         "transfers": [
             {
                 "feeder": each.feeder,

@@ -16,6 +16,7 @@ from railspec.report.crews.page import crew_data, crew_panels, crews_come_first
 from railspec.report.decisions import decisions
 from railspec.report.delays import LateTrain, late_trains
 from railspec.report.diagram_data import diagram_data, service_colours
+from railspec.report.explaining.chains import as_text, conflict_paragraphs
 from railspec.report.findings import findings, instance_text
 from railspec.report.passengers import flow_data, largest_shifts, rival, stranded, trade_text
 from railspec.report.simulated import add_simulation, simulation_figures, simulation_panel, wait_text
@@ -111,6 +112,7 @@ def report_html(result: Result) -> str:
         decisions=found,
         late=late,
         findings=grouped,
+        conflict=as_text(conflict_paragraphs(result.conflict)).splitlines(),
         warnings=counted(warnings, "warning") if warnings else "",
         colours=service_colours(result),
         any_cancelled=any_cancelled,

@@ -38,11 +38,14 @@ def verdict_text(verdict: Verdict, everything: bool = False) -> str:
 
 def result_text(result: Result) -> str:
     """The status, the decisions and the figures. The diagnostics are left to the caller."""
+    from railspec.report.explaining.chains import conflict_paragraphs
+
     heading, explanation = status_words(result)
     return _text(
         [
-            *_violations(result.violations, everything=False),
+            *_violations(result.violations, everything=result.relaxation is not None),
             [f"{heading}. {explanation}"],
+            *conflict_paragraphs(result.conflict),
             _decisions(result),
             *crew_paragraphs(result),
             _figures(result),
