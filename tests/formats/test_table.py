@@ -123,7 +123,7 @@ def test_what_could_be_misread_is_no_time(cell, hint):
 
 
 def test_written_cells_are_never_formulas():
-    assert table_text(["a"], [["=1+1"], ["@x"], ["-"], ["+1"], ["1-2"]]) == "a\n'=1+1\n'@x\n'-\n'+1\n1-2\n"
+    assert table_text(["a"], [["=1+1"], ["@x"], ["-"], ["+1"], ["A-2"]]) == "a\n'=1+1\n'@x\n'-\n'+1\nA-2\n"
 
 
 def test_only_text_beyond_ascii_is_marked():

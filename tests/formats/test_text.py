@@ -29,7 +29,7 @@ def test_one_name_is_enough_to_tell_the_code_page(encoding, name):
 @pytest.mark.parametrize(
     ("data", "message"),
     [
-        (b"PK\x03\x04\0\0xl/workbook.xml", "CSV UTF-8"),
+        (b"PK\x03\x04\0\0xl/workbook.bin", "CSV UTF-8"),
         (b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1", "CSV UTF-8"),
         (gzip.compress(b"train", mtime=0), "unpack"),
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR" + bytes(range(256)), "not a text file"),

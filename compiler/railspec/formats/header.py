@@ -15,7 +15,7 @@ from railspec.formats.cells import shown
 from railspec_dsl.diagnostics import Cell, Diagnostics, name_key
 
 SEPARATORS = ",;\t|"
-_ROWS_SEARCHED = 100
+ROWS_SEARCHED = 100
 _UNLIKE, _SIMILAR, _SLIP = range(3)
 
 
@@ -26,6 +26,8 @@ class Column:
     name: str
     aliases: tuple[str, ...] = ()
     required: bool = True
+    # Its numbers add up, so a merged cell must not count twice.
+    summed: bool = False
 
 
 @dataclass(frozen=True)
@@ -42,7 +44,7 @@ def find_header(text: str, columns: Sequence[Column]) -> Header | None:
     for separator in SEPARATORS:
         rows = csv.reader(io.StringIO(text[:100_000]), delimiter=separator, skipinitialspace=True)
         with suppress(csv.Error):
-            for number, row in enumerate(islice(rows, _ROWS_SEARCHED), 1):
+            for number, row in enumerate(islice(rows, ROWS_SEARCHED), 1):
                 named = len({known[key] for key in map(_heading_key, row) if key in known})
                 if named > most:
                     best, most = Header(separator, number, tuple(cell.strip() for cell in row)), named

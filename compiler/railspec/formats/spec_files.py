@@ -31,6 +31,7 @@ _CORE = (
     "crews",
     "passengers",
     "simulation",
+    "restarts",
 )
 
 MOST_NESTED_USES = 100

@@ -5,16 +5,23 @@ from __future__ import annotations
 import csv
 import gc
 import io
-import re
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
 from typing import TypeVar
 
-from railspec.formats.cells import CellError, Hint, protected, shown, unprotected
+from railspec.formats.cells import (
+    FAILED_FORMULAS,
+    NOT_CALCULATED,
+    CellError,
+    Hint,
+    protected,
+    shown,
+    unprotected,
+)
 from railspec.formats.header import Column, Header, find_header, place_columns
-from railspec.formats.text import read_text
+from railspec.formats.table_sources import table_source
 from railspec_dsl.diagnostics import Cell, Diagnostic, Diagnostics, InputError, Place
 
 __all__ = [
@@ -24,7 +31,6 @@ __all__ = [
     "column_letters",
     "read_table",
     "split_rows",
-    "table_source",
     "table_text",
     "trimmed",
 ]
@@ -32,8 +38,7 @@ __all__ = [
 Value = TypeVar("Value")
 
 _MESSAGES_PER_COLUMN = 50
-# Excel obeys this line and does not show it, so it is no row.
-_SEPARATOR_LINE = re.compile(r'"?sep=."?\n', re.IGNORECASE)
+MOST_CELLS = 100_000_000
 
 
 class Table:
@@ -49,6 +54,7 @@ class Table:
         self.numbers = numbers
         self.faulty_rows: set[int] = set()
         self._cells = cells
+        self._spoilt: set[tuple[int, str | None]] = set()
         self._headings = headings
         self._faults: dict[str | None, dict[str, tuple[Hint, list[int]]]] = {}
 
@@ -80,8 +86,20 @@ class Table:
 
     def fault(self, row: int, column: str | None, message: str, hint: Hint) -> None:
         self.faulty_rows.add(row)
-        if message:
+        if message and (row, column) not in self._spoilt:
             self._faults.setdefault(column, {}).setdefault(message, (hint, []))[1].append(row)
+
+    def spoil(self, row: int, column: str, error: str) -> None:
+        """The cell holds a spreadsheet's error. Whatever else seems wrong with it follows from that."""
+        if error == NOT_CALCULATED:
+            message, hint = (
+                "this formula has no saved result",
+                "open the workbook in a spreadsheet, and save it",
+            )
+        else:
+            message, hint = f"this cell holds the spreadsheet's error {error}", "mend its formula"
+        self.fault(row, column, message, hint)
+        self._spoilt.add((row, column))
 
     def report(self, diagnostics: Diagnostics) -> None:
         """Hands over the faults found so far, in the order of their rows."""
@@ -126,28 +144,22 @@ def read_table(
 ) -> Table | None:
     """None after reporting why there is no table. Otherwise call its `report` once the cells are read."""
     try:
-        text = table_source(path, named_at)
+        text, name = table_source(path, columns, diagnostics, named_at)
         header = find_header(text, columns)
         if header is None:
             problem = "the table has no header row" if text.strip() else "the file is empty"
             names = ",".join(column.name for column in columns)
             hint = f"begin it with the row {names}, and put commas, semicolons or tabs between cells"
-            raise InputError([Diagnostic(problem, Cell(str(path)), hint)])
-        positions = place_columns(header, columns, str(path), diagnostics)
-        rows = split_rows(text, header, str(path))
+            raise InputError([Diagnostic(problem, Cell(name), hint)])
+        positions = place_columns(header, columns, name, diagnostics)
+        rows = split_rows(text, header, name)
     except InputError as error:
         diagnostics.add(*error.diagnostics)
         return None
     if positions is None:
         return None
-    _warn_of_unread_cells(rows, header, len(positions), str(path), diagnostics)
-    return _table(rows, header, positions, str(path))
-
-
-def table_source(path: Path, named_at: Place | None = None) -> str:
-    """The text of a table's rows."""
-    text = read_text(path, named_at)
-    return text[line.end() :] if (line := _SEPARATOR_LINE.match(text)) else text
+    _warn_of_unread_cells(rows, header, len(positions), name, diagnostics)
+    return _table(rows, header, positions, name)
 
 
 def table_text(headings: Sequence[str], rows: Iterable[Sequence[str | float]]) -> str:
@@ -169,6 +181,11 @@ def split_rows(text: str, header: Header, path: str) -> list[list[str]]:
     complete = True
     if not well_formed:
         rows, complete = _csv_rows(text, header.separator, strict=False)
+    if len(rows) * max(map(len, rows), default=0) > MOST_CELLS:
+        message = f"the table's rows times its columns come to more than {MOST_CELLS:,} cells"
+        raise InputError(
+            [Diagnostic(message, Cell(path), "remove the empty ones, and any that are not needed")]
+        )
     hint = 'close the quote, or write a quote inside a quoted cell as ""'
     if len(rows) < text.count("\n") or not well_formed:
         for number, row in enumerate(rows[header.row :], header.row + 1):
@@ -199,6 +216,8 @@ def _table(rows: list[list[str]], header: Header, positions: Mapping[str, int], 
     body: list[list[str]] = []
     numbers, overlong = [], []
     for number, row in enumerate(rows[header.row :], header.row + 1):
+        if not row:
+            continue
         if len(row) < width:
             row += [""] * (width - len(row))
         lead = row[first].strip()
@@ -215,6 +234,11 @@ def _table(rows: list[list[str]], header: Header, positions: Mapping[str, int], 
     cells = {name: list(map(trim, written[position])) for name, position in positions.items()}
     headings = {name: shown(header.headings[position]) for name, position in positions.items()}
     table = Table(path, numbers, cells, headings)
+    for name, position in positions.items():
+        if not FAILED_FORMULAS.isdisjoint(written[position]):
+            for index, cell in enumerate(written[position]):
+                if cell in FAILED_FORMULAS:
+                    table.spoil(index, name, cell)
     for index in overlong:
         hint = "put a cell that holds the separator in double quotes, or give the last column a heading"
         table.fault(index, None, f"this row has more cells than the header's {width}", hint)
@@ -226,7 +250,7 @@ def _is_filler(row: list[str], header: Header, positions: Mapping[str, int]) -> 
     cells = [row[position].strip() for position in positions.values()]
     if not any(cells):
         return not "".join(row[len(header.headings) :]).strip()
-    if cells[0].startswith("#") and not any(cells[1:]):
+    if cells[0].startswith("#") and cells[0] not in FAILED_FORMULAS and not any(cells[1:]):
         return True
     return cells == [header.headings[position] for position in positions.values()]
 

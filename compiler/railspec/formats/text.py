@@ -6,6 +6,7 @@ import codecs
 import re
 from pathlib import Path
 
+from railspec.formats.workbook import is_workbook
 from railspec_dsl.diagnostics import Cell, Diagnostic, InputError, Place, closest
 
 LARGEST_FILE = 512 * 2**20
@@ -18,7 +19,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "UTF-16"),
     (codecs.BOM_UTF16_BE, "UTF-16"),
 )
-_SAVE_AS_CSV = 'open it in the spreadsheet, save it as "CSV UTF-8", and name that file'
+_SAVE_AS_CSV = 'open it in the spreadsheet, save it as .xlsx or "CSV UTF-8", and name that file'
 _SAVE_AS_UTF8 = "save the file as UTF-8 text"
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x1f]")
 _SAMPLE = 200_000
@@ -95,9 +96,19 @@ def _missing_file_hint(path: Path, named_at: Place | None) -> str:
 
 def _refuse_other_formats(data: bytes, name: str) -> None:
     if data.startswith(b"\xd0\xcf\x11\xe0"):
-        raise _refusal("this is an Excel workbook or another Office file, not text", Cell(name), _SAVE_AS_CSV)
+        raise _refusal(
+            "this is an old .xls workbook, one with a password, or another Office file",
+            Cell(name),
+            _SAVE_AS_CSV,
+        )
+    if is_workbook(data):
+        raise _refusal(
+            "this is a workbook, not text",
+            Cell(name),
+            'a spec names one as a table: `timetable from "book.xlsx"`',
+        )
     if data.startswith(b"PK\x03\x04") and (b"xl/workbook" in data or b"opendocument.spreadsheet" in data):
-        raise _refusal("this is a spreadsheet workbook, not text", Cell(name), _SAVE_AS_CSV)
+        raise _refusal("this is a workbook, but not an .xlsx one", Cell(name), _SAVE_AS_CSV)
     if data.startswith((b"PK\x03\x04", b"\x1f\x8b")):
         raise _refusal("this is a compressed file, not text", Cell(name), "unpack it, and name the text file")
 

@@ -11,7 +11,8 @@ import numpy as np
 from railspec.formats.duties_table import read_duties
 from railspec.formats.plan_table import read_plan
 from railspec.formats.spec_files import beside
-from railspec.formats.text import read_text
+from railspec.formats.text import read_bytes
+from railspec.formats.workbook import file_of
 from railspec.graph.arrays import Ints
 from railspec.lower.resolve.crews import duties_in_pieces
 from railspec.lower.spec import Assignment, Cancel, EarlierRound, Scenario, Spec, Turn
@@ -42,7 +43,7 @@ def table_named(name: syntax.Name, world: World) -> Timetable:
     """A plan for the world's trains, from a file or a result's folder."""
     path, diagnostics = beside(name), Diagnostics()
     path = path / PLAN_FILE if path.is_dir() else path
-    read_text(path, name.span)
+    read_bytes(file_of(path), name.span)
     table = read_plan(path, world.timetable, world.spec.network, diagnostics)
     diagnostics.raise_errors()
     assert table is not None
@@ -70,7 +71,7 @@ def world_as_chosen(spec: Spec, earlier: EarlierRound) -> World:
     if not scenario.allowances:
         return world
     path = require_folder(earlier.folder, scenario.name) / PLAN_FILE
-    read_text(path, earlier.folder.span)
+    read_bytes(path, earlier.folder.span)
     return world_of_plan(world, path)
 
 

@@ -21,7 +21,9 @@ COLUMNS = (
     DESTINATION,
     Column("time", ("departure time", "時刻", "出発時刻", "入場時刻", "出現時刻"), required=False),
     Column(
-        "passengers", ("count", "trips", "journeys", "pax", "人数", "人員", "旅客数", "乗客数", "利用者数")
+        "passengers",
+        ("count", "trips", "journeys", "pax", "人数", "人員", "旅客数", "乗客数", "利用者数"),
+        summed=True,
     ),
     Column("kind", ("passenger kind", "旅客種別", "種別", "属性", "区分"), required=False),
 )

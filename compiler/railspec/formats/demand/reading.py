@@ -14,7 +14,8 @@ from railspec.formats.demand.matrix import read_matrix
 from railspec.formats.demand.options import Options, read_options
 from railspec.formats.header import columns_named, find_header
 from railspec.formats.spec_files import beside
-from railspec.formats.table import bulk_reading, table_source
+from railspec.formats.table import bulk_reading
+from railspec.formats.table_sources import table_source
 from railspec.railway.clock import clock_time
 from railspec.railway.constants import Constant
 from railspec.railway.days import DAY
@@ -85,17 +86,17 @@ def _journeys(
     statement: syntax.TableFrom, options: Options, codes: StationCodes, diagnostics: Diagnostics
 ) -> list[Journey] | None:
     path, named_at = beside(statement.path), statement.path.span
-    text = table_source(path, named_at)
+    text, name = table_source(path, COLUMNS, Diagnostics(), named_at)
     header = find_header(text, COLUMNS)
     named = columns_named(header, COLUMNS) if header else 0
-    if named < len(_REQUIRED) and (grid := find_grid(text, codes, str(path))):
-        return read_matrix(grid, str(path), codes, options.rows, diagnostics)
+    if named < len(_REQUIRED) and (grid := find_grid(text, codes, name)):
+        return read_matrix(grid, name, codes, options.rows, diagnostics)
     if named < 2 and text.strip():
         hint = (
             "head its columns origin, destination, time, passengers; "
             "or, for a matrix, name the stations in its first row and its first column"
         )
-        diagnostics.error("the table is neither a list of journeys nor a matrix", Cell(str(path)), hint)
+        diagnostics.error("the table is neither a list of journeys nor a matrix", Cell(name), hint)
         return None
     separator = header.separator if header else ","
     journeys = read_journeys(path, separator, codes, "during" not in options.spans, diagnostics, named_at)
