@@ -37,10 +37,26 @@ class Type(StrEnum):
     PIECE = "piece"
     DUTY = "duty"
     LEG = "leg"
+    UNIT = "unit"
+    UNIT_CLASS = "unit class"
+    WORKING = "working"
+    DEPOT = "depot"
+    DEPOT_TRACK = "depot track"
+    AREA = "area"
+    VISIT = "visit"
+    GATE = "gate"
+    DEPOT_STAY = "depot stay"
+    MOVE = "move"
+    TASK = "task"
+    TASK_KIND = "kind of task"
+    TRACK_CLOSURE = "track closure"
+    ROUTE_CLOSURE = "route closure"
 
     @property
     def described(self) -> str:
-        return {Type.TRUTH: "a condition", Type.EVENT: "an event"}.get(self, f"a {self}")
+        return {Type.TRUTH: "a condition", Type.EVENT: "an event", Type.AREA: "an area"}.get(
+            self, f"a {self}"
+        )
 
 
 AMOUNTS = frozenset({Type.NUMBER, Type.DURATION, Type.TIME, Type.DISTANCE})
@@ -68,9 +84,31 @@ COLLECTIONS = {
     "pieces": Type.PIECE,
     "duties": Type.DUTY,
     "legs": Type.LEG,
+    "units": Type.UNIT,
+    "workings": Type.WORKING,
+    "visits": Type.VISIT,
+    "gates": Type.GATE,
+    "depot_stays": Type.DEPOT_STAY,
+    "moves": Type.MOVE,
+    "tasks": Type.TASK,
+    "track_closures": Type.TRACK_CLOSURE,
+    "route_closures": Type.ROUTE_CLOSURE,
 }
 
 CREWED = (Type.PIECE, Type.DUTY, Type.LEG)
+
+# The members that a shunting plan gives, and with them all that only a plan of the units does.
+SHUNTED = (Type.VISIT, Type.GATE, Type.DEPOT_STAY, Type.MOVE, Type.TASK)
+FLEET = (Type.UNIT, Type.WORKING, *SHUNTED)
+DEPOT_CLOSURES = (Type.TRACK_CLOSURE, Type.ROUTE_CLOSURE)
+
+# Times that a shunting plan decides. Their columns hold positions among the moments, which follow the events.
+MOMENTS = {
+    Type.GATE: ("time",),
+    Type.DEPOT_STAY: ("arr", "dep"),
+    Type.MOVE: ("dep", "arr"),
+    Type.TASK: ("start", "end"),
+}
 
 # The event that stands for a member: it gives the member its train, station and time.
 ANCHORS = {
@@ -98,6 +136,7 @@ STATED = frozenset(
         Type.SUSPENSION,
         Type.RESTART,
         Type.CANCELLATION,
+        *DEPOT_CLOSURES,
     }
 )
 
@@ -105,6 +144,8 @@ _OF_A_TRAIN = {"train": Type.TRAIN, "service": Type.SERVICE, "direction": Type.D
 _EVENTS = {"arr": Type.EVENT, "dep": Type.EVENT}
 _INTERVAL = {"start": Type.TIME, "end": Type.TIME}
 _SECTION = {"from": Type.STATION, "to": Type.STATION}
+_IN_A_DEPOT = {"unit": Type.UNIT, "depot": Type.DEPOT}
+_TWO_TRACKS = {"from": Type.DEPOT_TRACK, "to": Type.DEPOT_TRACK}
 
 # Everything here is known before solving. An event's time and a stay's platform are not, and are not here.
 FIELDS: dict[Type, dict[str, Type]] = {
@@ -233,6 +274,98 @@ FIELDS: dict[Type, dict[str, Type]] = {
         "next": Type.LEG,
         "previous_driven": Type.LEG,
     },
+    Type.DEPOT: {"station": Type.STATION},
+    Type.UNIT: {
+        "class": Type.UNIT_CLASS,
+        "spare": Type.TRUTH,
+        "idle": Type.TRUTH,
+        "changed": Type.TRUTH,
+        "may_change": Type.TRUTH,
+        "origin": Type.STATION,
+        "planned_origin": Type.STATION,
+        "first_depot": Type.DEPOT,
+        "planned_first_depot": Type.DEPOT,
+        "destination": Type.STATION,
+        "home": Type.STATION,
+        "last_depot": Type.DEPOT,
+        "home_depot": Type.DEPOT,
+        "home_deficit": Type.NUMBER,
+        "stays_begun": Type.NUMBER,
+        "on_record": Type.TRUTH,
+    },
+    Type.WORKING: {
+        **_OF_A_TRAIN,
+        **_EVENTS,
+        **_SECTION,
+        "unit": Type.UNIT,
+        "length": Type.DISTANCE,
+        "fits": Type.TRUTH,
+        "changed": Type.TRUTH,
+        "first": Type.TRUTH,
+        "last": Type.TRUTH,
+        "previous": Type.WORKING,
+        "next": Type.WORKING,
+        "from_depot": Type.DEPOT,
+        "to_depot": Type.DEPOT,
+        "layover": Type.DURATION,
+    },
+    Type.VISIT: _IN_A_DEPOT,
+    Type.GATE: {
+        **_IN_A_DEPOT,
+        "train": Type.TRAIN,
+        "event": Type.EVENT,
+        "entry": Type.TRUTH,
+        "exit": Type.TRUTH,
+        "stay": Type.DEPOT_STAY,
+        "run": Type.DURATION,
+        "past": Type.TRUTH,
+    },
+    Type.DEPOT_STAY: {
+        **_IN_A_DEPOT,
+        "visit": Type.VISIT,
+        "track": Type.DEPOT_TRACK,
+        "holds": Type.NUMBER,
+        "access": Type.TRUTH,
+        "stabling": Type.TRUTH,
+        "work": Type.TRUTH,
+        "headshunt": Type.TRUTH,
+        "opening": Type.TRUTH,
+        "closing": Type.TRUTH,
+        "from_line": Type.TRUTH,
+        "to_line": Type.TRUTH,
+        "position": Type.NUMBER,
+        "begun": Type.TRUTH,
+        "ended": Type.TRUTH,
+        "planned_track": Type.DEPOT_TRACK,
+        "planned_arr": Type.TIME,
+        "planned_dep": Type.TIME,
+    },
+    Type.MOVE: {
+        **_IN_A_DEPOT,
+        **_TWO_TRACKS,
+        "leaves": Type.DEPOT_STAY,
+        "reaches": Type.DEPOT_STAY,
+        "routed": Type.TRUTH,
+        "takes": Type.DURATION,
+        "area": Type.AREA,
+        "number": Type.NUMBER,
+        "added": Type.TRUTH,
+        "planned_dep": Type.TIME,
+        "begun": Type.TRUTH,
+    },
+    Type.TASK: {
+        "unit": Type.UNIT,
+        "kind": Type.TASK_KIND,
+        "duration": Type.DURATION,
+        "due": Type.TIME,
+        "done": Type.TRUTH,
+        "stay": Type.DEPOT_STAY,
+        "fits": Type.TRUTH,
+        "begun": Type.TRUTH,
+        "planned_start": Type.TIME,
+    },
+    Type.TRACK_CLOSURE: {**_INTERVAL, "depot": Type.DEPOT, "track": Type.DEPOT_TRACK},
+    Type.ROUTE_CLOSURE: {**_INTERVAL, **_TWO_TRACKS, "depot": Type.DEPOT},
 }
 
 # Fields that some members lack.
@@ -242,4 +375,8 @@ OPTIONAL_FIELDS = {
     Type.RESTART: ("previous",),
     Type.LEG: ("next", "previous", "previous_driven"),
     Type.DUTY: ("first_leg", "last_leg"),
+    Type.WORKING: ("previous", "next", "from_depot", "to_depot"),
+    Type.DEPOT_STAY: ("visit",),
+    Type.MOVE: ("area",),
+    Type.TASK: ("stay", "start", "end"),
 }

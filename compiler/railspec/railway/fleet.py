@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Literal, NamedTuple
 
 from railspec.railway.depots import Depot, ShuntingRow
@@ -88,6 +89,41 @@ class Fleet:
 
     def fits(self, unit_class: str, train: Train) -> bool:
         return not self.classes or self.classes.get(unit_class, frozenset()).issuperset(train.services)
+
+    # Rules know these by name alone, so two depots' tracks of one name have one number.
+    @cached_property
+    def class_names(self) -> tuple[str, ...]:
+        return _distinct([*self.classes, *(each.unit_class for each in self.units)])
+
+    @cached_property
+    def task_names(self) -> tuple[str, ...]:
+        served = [name for depot in self.depots for track in depot.tracks for name in sorted(track.tasks)]
+        return _distinct([*(each.name for each in self.tasks), *served])
+
+    @cached_property
+    def area_names(self) -> tuple[str, ...]:
+        return _distinct(each.area for depot in self.depots for each in depot.routes if each.area)
+
+    @cached_property
+    def track_names(self) -> tuple[str, ...]:
+        return _distinct(each.name for depot in self.depots for each in depot.tracks)
+
+    @cached_property
+    def track_numbers(self) -> tuple[tuple[int, ...], ...]:
+        """For each track of each depot, its position in `track_names`."""
+        numbers = numbered(self.track_names)
+        return tuple(tuple(numbers[name_key(each.name)] for each in depot.tracks) for depot in self.depots)
+
+
+def numbered(names: Iterable[str]) -> dict[str, int]:
+    return {name_key(name): position for position, name in enumerate(names)}
+
+
+def _distinct(names: Iterable[str]) -> tuple[str, ...]:
+    spellings: dict[str, str] = {}
+    for name in names:
+        spellings.setdefault(name_key(name), name)
+    return tuple(spellings.values())
 
 
 def running(unit: Unit, trains: Timetable) -> tuple[Working, ...]:

@@ -8,7 +8,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from railspec.lower.check.checker import Breach, Findings
+from railspec.lower.check.fleet_violations import described_in_fleet
 from railspec.lower.check.shortfall import shortfall
+from railspec.lower.fleet.reading import is_about_fleet
 from railspec.lower.types import Type
 from railspec.lower.world.evaluator import Evaluator
 from railspec.lower.world.instances import statements_behind, subject_events
@@ -17,7 +19,13 @@ from railspec.railway.timetable import Train
 
 
 def violations(findings: Findings) -> tuple[Violation, ...]:
-    return tuple(each for breach in findings.breaches for each in _described(breach, findings.evaluator))
+    return tuple(
+        each
+        for breach in findings.breaches
+        for each in (described_in_fleet if is_about_fleet(breach.requirement) else _described)(
+            breach, findings.evaluator
+        )
+    )
 
 
 def _cancelled_trains(breach: Breach, evaluator: Evaluator) -> list[Train]:

@@ -9,6 +9,7 @@ from typing import NoReturn
 from railspec.lower.resolve.failure import Reported, both
 from railspec.lower.resolve.later import LATER_HINT, not_in_this_version
 from railspec.lower.types import TRACK_NAMES, Type
+from railspec.railway.fleet import Fleet, numbered
 from railspec.railway.network import DIRECTIONS, Network
 from railspec.railway.timetable import Timetable
 from railspec_dsl import syntax
@@ -16,6 +17,7 @@ from railspec_dsl.diagnostics import Diagnostics, Span, closest, name_key
 from railspec_dsl.lexer import written_name
 
 _MOST_LISTED = 8
+_OF_THE_FLEET = (Type.UNIT, Type.UNIT_CLASS, Type.DEPOT, Type.DEPOT_TRACK, Type.AREA, Type.TASK_KIND)
 
 
 @dataclass(frozen=True)
@@ -70,6 +72,15 @@ class Names:
             kind: {name_key(name): position for position, name in enumerate(names)}
             for kind, names in self._spellings.items()
         }
+        self.declare_fleet(Fleet())
+
+    def declare_fleet(self, fleet: Fleet) -> None:
+        """After `declare`. Any error so far may have kept its tables from being read."""
+        self.fleet, self._fleet_is_whole = fleet, not self.diagnostics.errors
+        units, depots = ([each.name for each in own] for own in (fleet.units, fleet.depots))
+        lists = (units, fleet.class_names, depots, fleet.track_names, fleet.area_names, fleet.task_names)
+        for kind, names in zip(_OF_THE_FLEET, lists, strict=True):
+            self._spellings[kind], self.positions[kind] = list(names), numbered(names)
 
     def fail(self, message: str, span: Span, hint: str | None = None) -> NoReturn:
         self.diagnostics.error(message, span, hint)
@@ -100,6 +111,8 @@ class Names:
         if self.is_excused(name.text) or (may_be_train and self._lost.may_hold_train(name.text)):
             raise Reported
         if self._lost.any_crew and what == str(Type.CREW):
+            raise Reported
+        if what in (Type.UNIT, Type.UNIT_CLASS, Type.TASK_KIND) and not self._fleet_is_whole:
             raise Reported
         if later := not_in_this_version(what, name.text):
             self.fail(later, name.span, LATER_HINT)

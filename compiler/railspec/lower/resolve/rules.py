@@ -13,7 +13,7 @@ from railspec.lower.resolve.loops import arranged, existence_of
 from railspec.lower.resolve.scopes import scopes, trains_named
 from railspec.lower.resolve.typer import Typer
 from railspec.lower.spec import Requirement, Rule, Transfer, Waiver
-from railspec.lower.types import ANCHORS, Type
+from railspec.lower.types import ANCHORS, FLEET, Type
 from railspec_dsl import syntax
 from railspec_dsl.diagnostics import Span, name_key
 
@@ -102,11 +102,12 @@ def waivers(
             typer.names.fail(f"{rule.name} is part of what a plan is, and cannot be waived", node.rule.span)
         return rule
 
-    rule, narrowed = both(named_rule, lambda: scopes(node.qualifiers, typer, words))
-    own = [each for each in asked if each.rule is rule]
+    own = [each for each in asked if each.rule is rules.get(name_key(node.rule.text))]
     kinds = {variable.type for each in own for variable in each.subjects}
+    of_fleet = bool(kinds.intersection(FLEET))
+    rule, narrowed = both(named_rule, lambda: scopes(node.qualifiers, typer, words, of_fleet))
     for qualifier in node.qualifiers if own else ():
-        if not kinds & ANCHORS.keys():
+        if not kinds & ANCHORS.keys() and not of_fleet:
             message = f"{rule.name} ranges over no trains, so a qualifier cannot narrow it"
             typer.names.fail(message, qualifier.span, "waive the whole rule, or give it a `for`")
         if isinstance(qualifier, syntax.Between) and Type.RUN not in kinds:

@@ -11,8 +11,8 @@ from railspec.lower.resolve.failure import both, every
 from railspec.lower.resolve.lets import Definition, Words
 from railspec.lower.resolve.loops import arranged, existence_of, false_where_missing
 from railspec.lower.resolve.names import Names
-from railspec.lower.resolve.operators import Operators, all_of, opposite
-from railspec.lower.types import AMOUNTS, COLLECTIONS, Type
+from railspec.lower.resolve.operators import Operators, all_of, opposite, time_of
+from railspec.lower.types import AMOUNTS, COLLECTIONS, FIELDS, MOMENTS, Type
 from railspec_dsl import syntax
 from railspec_dsl.diagnostics import Span, name_key
 
@@ -22,6 +22,7 @@ MOST_DEPTH = 120
 
 _FOLDS = ("sum", "count", "min", "max", "all", "any")
 _FUNCTIONS = ("abs", "min", "max", "given", "exists")
+FUNCTION_NAMES = tuple(dict.fromkeys((*_FOLDS, *_FUNCTIONS)))
 
 
 class Typer:
@@ -89,12 +90,12 @@ class Typer:
                 member = self.typed(limits.owner, words)
                 return limit_value(member, node.name, node.span, self.names, self.limits)
             case syntax.Attribute():
-                owner = self.typed(
-                    node.owner, words, Type.SERVICE if node.name.text == "rank" else Type.TRAIN
-                )
+                owner = self.typed(node.owner, words, self._owner_hint(node))
                 word = f"{owner.type}.{name_key(node.name.text)}"
                 if isinstance(let := words.own.get(word) or words.library.get(word), Definition):
                     return self.derived(let, owner, node.span)
+                if name_key(node.name.text) in MOMENTS.get(owner.type, ()):
+                    return time_of(ex.Field(Type.EVENT, node.span, owner, name_key(node.name.text)))
                 return attribute(owner, node.name, node.span, self.names)
             case syntax.Apply():
                 return self._apply(node, words)
@@ -112,6 +113,13 @@ class Typer:
                 return self._membership(node, words)
             case syntax.Aggregate():
                 return self._fold(node, words)
+
+    def _owner_hint(self, node: syntax.Attribute) -> Type:
+        if node.name.text == "rank":
+            return Type.SERVICE
+        kinds = self.names.kinds_of(node.owner.text) if isinstance(node.owner, syntax.Name) else []
+        own = (each for each in kinds if node.name.text in FIELDS.get(each, ()))
+        return next(own, Type.TRAIN) if Type.UNIT in kinds or Type.DEPOT in kinds else Type.TRAIN
 
     def _name(self, node: syntax.Name, words: Words, hint: Type | None) -> ex.Expression:
         key, kinds = name_key(node.text), self.names.kinds_of(node.text)

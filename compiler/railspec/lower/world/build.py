@@ -8,9 +8,10 @@ import numpy as np
 
 from railspec.graph.arrays import Ints, spread, starts_of
 from railspec.lower.crews.staffing import add_crews
+from railspec.lower.fleet.reading import for_trains
 from railspec.lower.restarts import add_restarts
 from railspec.lower.spec import Assignment, Cancel, Scenario, Spec, Turn
-from railspec.lower.types import FIELDS, STATED, Type
+from railspec.lower.types import FIELDS, FLEET, STATED, Type
 from railspec.lower.world.members import member_tables
 from railspec.lower.world.platforms import Platforms
 from railspec.lower.world.scoping import in_scope
@@ -19,6 +20,8 @@ from railspec.lower.world.transfers import planned_transfers
 from railspec.lower.world.windows import planned_platforms, usable_platforms
 from railspec.lower.world.world import Trust, World
 from railspec.railway import cuts
+from railspec.railway.depots import DepotClosure
+from railspec.railway.fleet import Fleet
 from railspec.railway.timetable import Timetable
 
 
@@ -90,6 +93,12 @@ def after_cuts(
 def _world(spec: Spec, scenario: Scenario, timetable: Timetable, identity: Ints) -> World:
     tables = member_tables(spec.network, timetable, identity)
     tables[Type.PASSENGER] = _passenger_table(spec)
+    tables[Type.DEPOT] = _columns(
+        [{"station": each.station, "identity": at} for at, each in enumerate(spec.fleet.depots)],
+        ("station", "identity"),
+    )
+    # The trains are planned without their units: see `lower.fleet`.
+    tables |= {kind: _columns([], ["identity"]) for kind in FLEET}
     platforms = Platforms(spec.network, spec.platform_names)
     tables[Type.CALL]["planned platform"] = platforms.names_in(
         timetable, tables[Type.CALL], tables[Type.STAY]
@@ -97,7 +106,7 @@ def _world(spec: Spec, scenario: Scenario, timetable: Timetable, identity: Ints)
     calls = tables[Type.CALL]
     calls["usable platforms"] = platforms.usable(calls["station"], calls["direction"][calls["berth"]])
     calls["possible platforms"] = calls["usable platforms"].copy()
-    world = World(spec, scenario, timetable, spec.rules + scenario.rules, platforms, tables)
+    world = World(spec, scenario, timetable, for_trains(spec.rules + scenario.rules), platforms, tables)
     world.begin_at(0, tables[Type.EVENT]["planned"])
     return world
 
@@ -131,14 +140,24 @@ def _add_statements(world: World, uncut: World) -> None:
         rows[fact.kind].append(
             {**fact.fields, "statement": world.cite(fact.span), "identity": len(world.statements)}
         )
+    for closure in scenario.depot_closures:
+        for kind, fields in _closed_in_depot(world.spec.fleet, closure):
+            rows[kind].append(
+                {**fields, "statement": world.cite(closure.span), "identity": len(world.statements)}
+            )
     for delay in scenario.delays:
         train = world.spec.timetable.train_named(delay.train)
         assert train is not None
         call = int(position[first_calls[train] + delay.call])
-        if call >= 0 and not calls["last"][call]:
+        if call >= 0 and not calls["first" if delay.arrives else "last"][call]:
             cited = world.cite(delay.span)
             rows[Type.DELAY].append(
-                {"dep": calls["dep"][call], "by": delay.by, "statement": cited, "identity": cited}
+                {
+                    "dep": calls["arr" if delay.arrives else "dep"][call],
+                    "by": delay.by,
+                    "statement": cited,
+                    "identity": cited,
+                }
             )
     for transfer, *pair in planned_transfers(uncut, world.rules.transfers):
         arriving, leaving = position[pair]
@@ -156,6 +175,18 @@ def _add_statements(world: World, uncut: World) -> None:
     transfers = world.tables[Type.TRANSFER]
     for scope in scenario.optional_transfers:
         transfers["optional"] |= in_scope(world, scope, Type.TRANSFER, transfers["dep"])
+
+
+def _closed_in_depot(fleet: Fleet, closure: DepotClosure) -> list[tuple[Type, dict[str, int]]]:
+    numbers = fleet.track_numbers[closure.depot]
+    fields, track = (
+        {"depot": closure.depot, "start": closure.start, "end": closure.end},
+        numbers[closure.track],
+    )
+    if closure.other is None:
+        return [(Type.TRACK_CLOSURE, {**fields, "track": track})]
+    ways = ((track, numbers[closure.other]), (numbers[closure.other], track))
+    return [(Type.ROUTE_CLOSURE, {**fields, "from": one, "to": other}) for one, other in ways]
 
 
 def _columns(rows: Sequence[Mapping[str, int]], names: Sequence[str]) -> dict[str, Ints]:

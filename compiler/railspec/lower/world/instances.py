@@ -9,8 +9,9 @@ import numpy as np
 
 from railspec.graph.arrays import Bools, Floats, Ints
 from railspec.lower import expressions as ex
+from railspec.lower.fleet.reading import is_about_fleet
 from railspec.lower.spec import Requirement, Scope
-from railspec.lower.types import ANCHORS, STATED, Type
+from railspec.lower.types import ANCHORS, FLEET, STATED, Type
 from railspec.lower.world import windows
 from railspec.lower.world.evaluator import Evaluator
 from railspec.lower.world.frames import Frame
@@ -41,6 +42,8 @@ def open_instances(requirement: Requirement, evaluator: Evaluator) -> Frame:
 def broken_by_the_past(requirement: Requirement, frame: Frame, world: World) -> Bools:
     """The instances that have begun and that nothing from now on could mend."""
     past, begun = world.tables[Type.EVENT]["past"], np.full(len(frame), not frame.members)
+    if is_about_fleet(requirement):
+        return _settled_in_fleet(requirement, frame, world)
     if not past.any() or requirement.rule.structural:
         return np.zeros(len(frame), np.bool_)
     if world.unchanged is not None:
@@ -54,6 +57,20 @@ def broken_by_the_past(requirement: Requirement, frame: Frame, world: World) -> 
     evaluator = Evaluator(world, windows.after_the_past(world), Ties.as_planned(world))
     begun[rows] = ~evaluator.bounds(requirement.condition, frame.take(rows)).high
     return begun
+
+
+def _settled_in_fleet(requirement: Requirement, frame: Frame, world: World) -> Bools:
+    """Which unit and track a member has is settled only once it has begun, so all of the members must have."""
+    begun = [
+        world.tables[each.type]["begun"][own] for each, own in frame.members.items() if each.type in FLEET
+    ]
+    if not begun or not world.now or requirement.rule.structural:
+        return np.zeros(len(frame), np.bool_)
+    settled: Bools = np.all(begun, axis=0)
+    rows = np.flatnonzero(settled)
+    evaluator = Evaluator(world, windows.after_the_past(world), Ties.as_planned(world))
+    settled[rows] = ~evaluator.bounds(requirement.condition, frame.take(rows)).high
+    return settled
 
 
 def _broken_with_no_change(requirement: Requirement, frame: Frame, world: World, plain: World) -> Bools:
@@ -142,8 +159,9 @@ def not_waived(requirement: Requirement, frame: Frame, world: World) -> Frame:
         if waiver.rule is requirement.rule:
             waived |= waiver.scope == Scope()
             for variable in requirement.subjects:
-                if variable.type in ANCHORS:
-                    inside = in_scope(world, waiver.scope, variable.type, world.anchors(variable.type))
+                if variable.type in ANCHORS or variable.type in FLEET:
+                    subjects = world.tables[variable.type][ANCHORS.get(variable.type, "identity")]
+                    inside = in_scope(world, waiver.scope, variable.type, subjects)
                     waived |= inside[frame.members[variable]]
     return frame.take(np.flatnonzero(~waived)) if waived.any() else frame
 

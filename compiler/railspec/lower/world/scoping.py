@@ -9,7 +9,7 @@ import numpy as np
 from railspec.graph.arrays import Bools, Floats, Ints
 from railspec.lower.expressions import Expression, Limit
 from railspec.lower.spec import Scope
-from railspec.lower.types import Type
+from railspec.lower.types import FLEET, Type
 from railspec.lower.world.world import LimitTable, World
 
 # What a `<=` limit is worth where nothing sets it.
@@ -29,7 +29,12 @@ def in_scope(world: World, scope: Scope, kind: Type, subjects: Ints, event: str 
         events = {"station": world.tables[kind]["origin"], "planned": world.tables[kind]["time"]}
     if kind is Type.STATION:
         events = {"station": world.tables[kind]["identity"]}
+    if kind in FLEET:
+        # Each member is its own subject, too.
+        events, subjects = world.tables[kind], np.arange(len(subjects), dtype=np.int64)
     inside = np.ones(len(subjects), np.bool_)
+    if scope.units is not None:
+        inside &= np.isin(events["unit"], list(scope.units)) if kind in FLEET else False
     if scope.kinds is not None:
         inside &= np.isin(world.tables[kind]["kind"][subjects], list(scope.kinds))
     if scope.stations is not None:

@@ -9,6 +9,7 @@ import numpy as np
 from railspec.graph.arrays import Bools, Floats, Ints
 from railspec.lower.types import Type
 from railspec.lower.world.world import World
+from railspec.railway.depots import END_OF_DAY
 from railspec.railway.timetable import Timetable
 
 # Where `lateness` is waived or set higher, a model still needs a last second.
@@ -42,6 +43,8 @@ def of_timetable(world: World, plan: Timetable) -> Windows:
 
 def as_planned(world: World) -> Windows:
     times = world.tables[Type.EVENT]["planned"].astype(np.float64)
+    if world.moments is not None:
+        times = np.concatenate([times, world.moments.times])
     switches = None if world.allowed is None else np.array(world.allowed.switches.planned)
     return Windows(times, times, planned_platforms(world), switches)
 
@@ -61,6 +64,9 @@ def after_the_past(world: World) -> Windows:
     past, happened = events["past"], events["happened"]
     earliest = np.where(past, happened, world.now).astype(np.float64)
     latest = np.where(past, happened, np.maximum(events["planned"], world.now) + HORIZON).astype(np.float64)
+    if (moments := world.moments) is not None:
+        earliest = np.concatenate([earliest, np.where(moments.past, moments.happened, 0)])
+        latest = np.concatenate([latest, np.where(moments.past, moments.happened, END_OF_DAY)])
     begun = past[calls["arr"][calls["berth"]]]
     return Windows(earliest, latest, np.where(begun, planned_platforms(world), usable_platforms(world)))
 
@@ -68,8 +74,11 @@ def after_the_past(world: World) -> Windows:
 def of_any_plan(world: World) -> Windows:
     """What the rules in `core/plan.rail` leave open."""
     windows = after_the_past(world)
-    earliest = np.maximum(windows.earliest, world.tables[Type.EVENT]["planned"])
-    return Windows(earliest, world.tables[Type.EVENT].get("latest", windows.latest), windows.platforms)
+    events, earliest, latest = world.tables[Type.EVENT], windows.earliest, windows.latest
+    count = len(events["planned"])
+    earliest[:count] = np.maximum(earliest[:count], events["planned"])
+    latest[:count] = events.get("latest", latest[:count])
+    return windows
 
 
 def of_any_filling(world: World) -> Windows:

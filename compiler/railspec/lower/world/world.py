@@ -12,7 +12,7 @@ import numpy as np
 from railspec.graph.arrays import Bools, Floats, Ints
 from railspec.lower.expressions import Expression, Limit
 from railspec.lower.spec import Requirement, RuleBook, Scenario, Spec
-from railspec.lower.types import ANCHORS, Type
+from railspec.lower.types import ANCHORS, FLEET, Type
 from railspec.lower.world.allowed import Allowed
 from railspec.lower.world.members import Column
 from railspec.lower.world.platforms import Platforms
@@ -39,6 +39,14 @@ class Loosening(NamedTuple):
     use: Expression
     keys: Ints
     amounts: Floats
+
+
+class Moments(NamedTuple):
+    """The times of a shunting plan, which stand after the events in any windows. `past` ones are as they `happened`."""
+
+    times: Floats
+    past: Bools
+    happened: Floats
 
 
 @dataclass(frozen=True)
@@ -78,6 +86,7 @@ class World:
     limit_tables: dict[Limit, LimitTable] = field(default_factory=dict)
     allowed: Allowed | None = None
     staff: Staff | None = None
+    moments: Moments | None = None
     plain: World | None = None
     unchanged: World | None = None
     make_uncut: Callable[[], World] | None = None
@@ -105,6 +114,8 @@ class World:
         if name == "at_once" and name not in table:
             times = self.find_at_once() if self.find_at_once else self.column(Type.EVENT, "alone")
             table[name] = times[table["dep"]]
+        if kind in FLEET and not self.count(kind):
+            return table["identity"]
         if kind is Type.PASSENGER and name not in table:
             table[name] = self.travel.column(name)
         return table[name]

@@ -1,0 +1,1 @@
+"""Lays units and shunting out for the rules, and grounds those rules."""

@@ -1,0 +1,1 @@
+"""Reads, checks and plans the shunting in depots."""
