@@ -12,6 +12,7 @@ from railspec.report.changes.platforms import platform_changes, platform_orders
 from railspec.report.changes.running import service_changes, track_changes
 from railspec.report.changes.transfers import with_transfer_orders
 from railspec.report.changes.workings import workings
+from railspec.report.restarts.text import restart_decisions
 
 __all__ = ["Decision", "decisions"]
 
@@ -34,4 +35,6 @@ def decisions(result: Result) -> tuple[Decision, ...]:
         return ()
     comparison = Comparison(result, result.plan)
     found = with_transfer_orders(result, [decision for find in FINDERS for decision in find(comparison)])
-    return tuple(sorted(found, key=lambda decision: (decision.time, decision.text)))
+    return tuple(
+        sorted([*found, *restart_decisions(result)], key=lambda decision: (decision.time, decision.text))
+    )

@@ -25,6 +25,7 @@ Kind = Literal[
     "service",
     "track",
     "transfer",
+    "restart",
 ]
 
 

@@ -23,6 +23,9 @@ def holds(comparison: Comparison) -> list[Decision]:
         for incident in comparison.incidents
         if incident.kind == "block"
     ]
+    suspensions = [
+        (each, sections_of(each, comparison.network)) for each in comparison.incidents if each.lines
+    ]
     delays = {
         (name_key(incident.train), station, incident.start): incident
         for incident in comparison.incidents
@@ -40,6 +43,9 @@ def holds(comparison: Comparison) -> list[Decision]:
             if departure - ready < least or _has_no_planned_stay(comparison, train, call):
                 continue
             section = calls[call].station, calls[call + 1].station
+            # The restart has decisions of its own, and the trains behind only wait their turn.
+            if any(section in sections and each.start <= departure for each, sections in suspensions):
+                continue
             delay = delays.get((name, section[0], comparison.planned[train][call].departure))
             causes = [delay] if delay else []
             causes += (

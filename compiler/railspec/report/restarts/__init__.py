@@ -1,0 +1,1 @@
+"""What a result says of restarts and of the crowds in stations."""
