@@ -16,7 +16,6 @@ BOUNDS = (">=", "<=", "=")
 _SLIPS_FOR_BOUNDS = (">", "<", "==", "=>", "=<", "≥", "≤", "≧", "≦")
 _NEVER_SETTINGS = ("let", "limit", "minimize", "require", "prefer", "expect", "suppose")
 _BLOCKS_WITH_SETTINGS = ("file", "scenario", "test")
-_LATER_STATEMENTS = (*("actual"),)
 _INFORMED = ["passengers", "informed"]
 _CREW_STATEMENTS = ("relief", "reserve")
 _NORMAL_PEAK = ["capacity", "station", "=", "normal", "peak"]
@@ -41,7 +40,7 @@ def can_begin_setting(words: Sequence[str], *, has_value: bool) -> bool:
         return False
     if words[0] == "crew":
         return _crew_statement(words) is None
-    return not (homes(words[0]) or _phrase_among(words, _LATER_STATEMENTS) or list(words[1:2]) == ["from"])
+    return not (homes(words[0]) or list(words[1:2]) == ["from"])
 
 
 def listed(items: Sequence[str]) -> str:
@@ -56,8 +55,6 @@ def start_symbol(source: Source, tokens: Sequence[Token], block: str) -> str | D
     if not words:
         return _unknown(span, first, block)
     has_value = _has_value(tokens, words)
-    if not has_value and (later := _later(source, tokens, _LATER_STATEMENTS)):
-        return later
     if words[:2] == _INFORMED and not has_value and block in _BLOCKS_WITH_SETTINGS:
         return "informed"
     if [token.text for token in tokens[:5]] == _NORMAL_PEAK and block in _BLOCKS_WITH_SETTINGS:
@@ -111,21 +108,6 @@ def _has_value(tokens: Sequence[Token], words: list[str]) -> bool:
     # `transfer walk > 1min` is a slip in a setting, and `transfer A > B at S` one in a transfer.
     before_amount = len(rest) > 1 and rest[1].kind == "quantity" and not rest[1].text.isdigit()
     return before_amount or words[0] in ("run", "dwell") or not homes(words[0])
-
-
-def _phrase_among(words: Sequence[str], phrases: Sequence[str]) -> str | None:
-    return next((each for count in (1, 2, 3) if (each := " ".join(words[:count])) in phrases), None)
-
-
-def _later(source: Source, tokens: Sequence[Token], phrases: Sequence[str]) -> Diagnostic | None:
-    phrase = _phrase_among(_leading_words(tokens), phrases)
-    if phrase is None:
-        return None
-    return Diagnostic(
-        f"`{phrase}` is not part of this version of the language",
-        Span(source, tokens[0].start, tokens[phrase.count(" ")].end),
-        "remove it, or put `#` before each of its lines",
-    )
 
 
 def _misplaced_at_top(span: Span, statement: str, block: str) -> Diagnostic:

@@ -31,7 +31,8 @@ def expression(text):
 
 
 def inside(block, text):
-    return text if block == "file" else f"{block} x {{\n  {text}\n}}"
+    header = "depot x at y" if block == "depot" else f"{block} x"
+    return text if block == "file" else f"{header} {{\n  {text}\n}}"
 
 
 def fields(node):

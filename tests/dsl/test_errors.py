@@ -59,7 +59,7 @@ def test_one_run_reports_every_error_and_keeps_the_rest():
         "rule r {\n  require a\n    and b",
         "scenario s {\n  rule r {\n    require a\n}",
         'rule r "why {\n  require a\n}',
-        "depot D {\n  access In1",
+        "depot D at A {\n  access In1",
         "let a = max(1,\n  2",
         'let a = max("b, 2)',
         "}",

@@ -2,8 +2,6 @@ import pytest
 
 from tests.small_line import LINE, changed, errors, load
 
-LATER = "is not part of this version of the language; remove it, or put `#` before each of its lines"
-
 
 def rule(condition, loop="for c in calls"):
     return f"rule r {{\n{loop}\nrequire {condition}\n}}"
@@ -69,9 +67,6 @@ MISTAKES = {
     scenario("close platform 3 at Aoba during 07:00..08:00"): "[3] Aoba has no platform 3; it has 1, 2",
     scenario("minimize delays"): "[delays] no name delays; did you mean delay?",
     scenario("maximize delay"): "[maximize delay] no statement `maximize`; write `minimize -(…)`",
-    'units from "units.csv"': f"[units] `units from` {LATER}",
-    scenario("minimize overflow"): f"[overflow] `overflow` {LATER}",
-    rule("p.count <= 3", "for p in units"): f"[units] `units` {LATER}",
 }
 
 
