@@ -92,6 +92,10 @@ def opening(plain: World, budget: Budget) -> Opening:
 
 def solve(railway: Railway, scenario: Scenario, solver: str, budget: Budget, watcher: Watcher) -> Result:
     result, best = solve_trains(railway, scenario, solver, budget, watcher)
+    if best is not None and any(each.kind == "suspend" for each in scenario.incidents):
+        from railspec.plan.restarts.summary import with_crowds
+
+        result = with_crowds(result, best.findings.evaluator)
     if best is None or not railway.spec.roster.duties:
         return result
     duties = replace(

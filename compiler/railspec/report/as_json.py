@@ -12,6 +12,7 @@ from railspec.report.crews.as_json import crews_json
 from railspec.report.decisions import decisions
 from railspec.report.findings import SEVERITIES
 from railspec.report.passengers import stranded
+from railspec.report.restarts.as_json import crowds_json, restarts_json
 from railspec.report.wording import finite
 from railspec_dsl.diagnostics import Cell, Diagnostic, Place
 
@@ -49,6 +50,8 @@ def result_json(result: Result) -> Json:
             for each in result.transfers
         ],
         "simulation": _simulation(result),
+        "restarts": restarts_json(result),
+        "crowds": crowds_json(result, _number),
         "deadlock": [
             {
                 "train": each.train,

@@ -19,6 +19,7 @@ from railspec.report.diagram_data import diagram_data, service_colours
 from railspec.report.explaining.chains import as_text, conflict_paragraphs
 from railspec.report.findings import findings, instance_text
 from railspec.report.passengers import flow_data, largest_shifts, rival, stranded, trade_text
+from railspec.report.restarts.page import restart_panels
 from railspec.report.simulated import add_simulation, simulation_figures, simulation_panel, wait_text
 from railspec.report.wording import (
     breaks_text,
@@ -34,7 +35,7 @@ from railspec.report.wording import (
 )
 
 ASSETS = Path(__file__).with_name("assets")
-STYLES = ("page.css", "diagram.css", "heatmap.css", "loads.css", "crews.css")
+STYLES = ("page.css", "diagram.css", "heatmap.css", "loads.css", "restarts.css", "crews.css")
 SCRIPTS = (
     "common.js",
     "geometry.js",
@@ -91,6 +92,8 @@ def report_html(result: Result) -> str:
     shifts = largest_shifts(passengers, result.network) if passengers else []
     if passengers and (shifts or (least and passengers.chosen.flows)):
         data["flows"] = flow_data(passengers)
+    panels = restart_panels(result)
+    restarts = _template("restarts.html").render(panels) if panels["patterns"] or panels["headings"] else ""
     crews = ""
     if result.crews:
         data["crews"] = crew_data(result)
@@ -99,6 +102,7 @@ def report_html(result: Result) -> str:
         crews=crews,
         crews_first=crews_come_first(result),
         simulation=Markup(simulation),
+        restarts=Markup(restarts),
         waits=[] if result.plan else [(each.time, wait_text(each)) for each in result.deadlock],
         least=least,
         rival_decisions=rival_decisions,

@@ -12,6 +12,7 @@ from railspec.report.decisions import decisions
 from railspec.report.delays import same_plan
 from railspec.report.findings import SEVERITIES, findings, instance_text
 from railspec.report.passengers import plan_names, stranded, trade_text
+from railspec.report.restarts.text import restart_paragraphs
 from railspec.report.simulated import simulation_figures
 from railspec.report.wording import (
     amount_text,
@@ -48,6 +49,7 @@ def result_text(result: Result) -> str:
             *conflict_paragraphs(result.conflict),
             _decisions(result),
             *crew_paragraphs(result),
+            *restart_paragraphs(result),
             _figures(result),
             _passengers(result),
             [f"{label}: {value} {detail}" for label, value, detail in simulation_figures(result)],
