@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from itertools import pairwise
 
 import numpy as np
 
@@ -58,7 +59,7 @@ class YardTables:
         for number, visit in enumerate(visits):
             own = [at for at in placed if itinerary[at].visit == number]
             self._ends(visit, [(first_stay + at, itinerary[at]) for at in own], record)
-            for one, other in zip(own, own[1:], strict=False):
+            for one, other in pairwise(own):
                 row = self._move(first_stay + one, first_stay + other, itinerary[one], itinerary[other])
                 ends = itinerary[one].depot, itinerary[one].track, itinerary[other].track
                 alike = [each for each in unmatched if each[:3] == ends]

@@ -7,7 +7,6 @@ from dataclasses import dataclass
 from typing import NoReturn
 
 from railspec.lower.resolve.failure import Reported, both
-from railspec.lower.resolve.later import LATER_HINT, not_in_this_version
 from railspec.lower.types import TRACK_NAMES, Type
 from railspec.railway.fleet import Fleet, numbered
 from railspec.railway.network import DIRECTIONS, Network
@@ -114,8 +113,6 @@ class Names:
             raise Reported
         if what in (Type.UNIT, Type.UNIT_CLASS, Type.TASK_KIND) and not self._fleet_is_whole:
             raise Reported
-        if later := not_in_this_version(what, name.text):
-            self.fail(later, name.span, LATER_HINT)
         candidates = [*known, *(self._lost.trains if may_be_train else ())]
         message = f"no {what} {name.span.text if name.quoted else name.text}"
         if (guess := closest(name.text, candidates)) is not None:
