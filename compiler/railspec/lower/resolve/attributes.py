@@ -74,3 +74,8 @@ def limit_value(
     if limit.type is Type.CURVE:
         names.fail(f"`{limit.name}` is a curve, which only the simulator can read", span)
     return ex.LimitValue(limit.type, span, member, limit)
+
+
+def field_names() -> list[str]:
+    """Every word that can follow a dot, whatever the member."""
+    return sorted({"limit", *(name for names in (*FIELDS.values(), *_DECIDED.values()) for name in names)})

@@ -7,7 +7,6 @@ from dataclasses import replace
 
 from railspec.lower import expressions as ex
 from railspec.lower.resolve.failure import Reported, both
-from railspec.lower.resolve.later import LATER_HINT, not_in_this_version
 from railspec.lower.resolve.lets import Words
 from railspec.lower.resolve.scopes import scopes
 from railspec.lower.resolve.simulated import curve, passenger_scopes, rate_limits
@@ -103,8 +102,6 @@ def _limit_named(node: syntax.Setting, typer: Typer) -> ex.Limit:
     if limit is None:
         if typer.names.is_excused(*name.split()):
             raise Reported
-        if later := not_in_this_version("limit", name):
-            typer.names.fail(later, span, LATER_HINT)
         if name.split()[0] in ("maximize", "maximise"):
             typer.names.fail(f"no statement `{name.split()[0]}`", span, "write `minimize -(…)`")
         longer = [f"`{each}`" for each in typer.limits if each.startswith(f"{name} ")]
