@@ -33,10 +33,14 @@ def setup_of(railway: Railway, scenario: Scenario) -> Setup:
 
 
 def simulate(
-    railway: Railway, scenario: Scenario, notify: Callable[[str], None] = lambda _message: None
+    railway: Railway,
+    scenario: Scenario,
+    notify: Callable[[str], None] = lambda _message: None,
+    world: World | None = None,
 ) -> Result:
+    """`world` stands for the scenario's own, where trains wait for more than its rules say."""
     began = time.monotonic()
-    runs, study = _prepared(world_of(railway, scenario), notify)
+    runs, study = _prepared(world or world_of(railway, scenario), notify)
     result, findings = run_result(runs, runs.run()[0], study)
     if findings is not None:
         result = with_restarts(result, findings.evaluator, findings.evaluator.windows.earliest)
