@@ -33,6 +33,13 @@ class Engine:
     def solve(
         self, graph: Graph, budget: Budget, start: Solution | None, bound: float, progress: Progress | None
     ) -> Outcome:
+        if graph.routes is not None:
+            from railspec.backends.search.routing.engine import solve_routes
+
+            leads = self.name != SEARCH and not self.handed_over
+            return solve_routes(
+                graph, graph.routes, budget, start, bound, progress, self._solve_expanded, leads
+            )
         if self.name == SEARCH:
             return solve_by_search(graph, budget, start, progress, bound, may_outgrow=True)
         if self.handed_over:
@@ -45,6 +52,14 @@ class Engine:
             start = improved_in_slices(graph, self.name, first_part, start, progress, bound)
             if start.cost(graph.objectives[0]) <= bound:
                 return Outcome(start, bound, proved=True)
+        outcome = solve_milp(graph, self.name, budget, start, progress)
+        return replace(outcome, bound=max(outcome.bound, bound))
+
+    def _solve_expanded(
+        self, graph: Graph, budget: Budget, start: Solution | None, bound: float, progress: Progress | None
+    ) -> Outcome:
+        if self.name == SEARCH:
+            return solve_by_search(graph, budget, start, progress, bound)
         outcome = solve_milp(graph, self.name, budget, start, progress)
         return replace(outcome, bound=max(outcome.bound, bound))
 

@@ -20,6 +20,7 @@ from railspec.graph.model import (
     Legend,
     Objective,
     Origins,
+    Routes,
     Rows,
     Selections,
 )
@@ -48,6 +49,7 @@ class GraphBuilder:
         self._arcs: list[Arcs] = []
         self._rows: list[Rows] = []
         self._clauses: list[Clauses] = []
+        self.routes: Routes | None = None
         nothing = np.zeros(0, np.int64)
         self.selections = Selections(Ragged.of([]), nothing, nothing, nothing, nothing)
         self.add_events([0], 0, 0, EventKind.CLOCK)
@@ -55,6 +57,15 @@ class GraphBuilder:
         self.add_arcs(nothing, nothing, nothing)
         self.add_clauses(Ragged.of([]))
         self.add_rows(Ragged.of([]), nothing, Ragged.of([]), nothing, nothing)
+
+    @staticmethod
+    def continuing(graph: Graph) -> GraphBuilder:
+        """A builder that has all the graph's items but its routes."""
+        builder = GraphBuilder()
+        builder.event_count, builder.choice_count = len(graph.events), len(graph.choices)
+        builder._events, builder._choices, builder._arcs = [graph.events], [graph.choices], [graph.arcs]
+        builder._rows, builder._clauses, builder.selections = [graph.rows], [graph.clauses], graph.selections
+        return builder
 
     def add_events(
         self,
@@ -128,4 +139,5 @@ class GraphBuilder:
             self.selections,
             padded,
             legend or Legend((), ()),
+            self.routes,
         )

@@ -159,6 +159,49 @@ class Selections:
 
 
 @dataclass(frozen=True)
+class Charges:
+    """Where `step` is taken at time t, the event `lateness` is at least t - `due`, and the literal `overdue` is
+    true if t >= `due`. The objective puts a price on those two."""
+
+    step: Ints
+    due: Ints
+    lateness: Ints
+    overdue: Ints
+
+
+@dataclass(frozen=True)
+class Routes:
+    """Jobs that each take one route through their steps, and hold resources on the way.
+
+    Job j has the steps `first[j]` up to `first[j + 1]`. Its route leads from the first of them to the last along
+    `successors`, which have higher numbers. The literal `taken` is true on the route alone. A step begins at its
+    `event`, lasts at least its `duration`, and ends as the next begins; the last never ends. Other jobs are kept
+    from its `resources` until it has ended and the `release` beside each has passed. Steps that begin at one time
+    do so in the order of their `turn` events, so two jobs cannot swap resources.
+
+    This stands for far more arcs than it has items. Passes, writers and MILPs need `graph.expansion` first.
+    """
+
+    first: Ints
+    event: Ints
+    turn: Ints
+    taken: Ints
+    duration: Ints
+    successors: Ragged
+    resources: Ragged
+    release: Ints
+    charges: Charges
+
+    def __len__(self) -> int:
+        return len(self.event)
+
+    @property
+    def job(self) -> Ints:
+        """The job that each step belongs to."""
+        return Ragged(self.first, self.event).owners
+
+
+@dataclass(frozen=True)
 class Objective:
     """To be minimised: the constant, a weight on each event's time, and a weight on each true choice."""
 
@@ -179,3 +222,4 @@ class Graph:
     selections: Selections
     objectives: tuple[Objective, ...]
     legend: Legend
+    routes: Routes | None = None

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from railspec.graph.arrays import Bools, Ints
+from railspec.graph.keeping_routes import keeps_routes
 from railspec.graph.model import Graph, Objective
 
 
@@ -27,6 +28,11 @@ class Solution:
         return bool((self.times <= graph.events.reach).all())
 
     def satisfies(self, graph: Graph) -> bool:
+        routes = graph.routes
+        if routes is not None and not keeps_routes(
+            routes, self.times, self.holds(routes.taken), self.holds(routes.charges.overdue)
+        ):
+            return False
         events, arcs, rows, clauses = graph.events, graph.arcs, graph.rows, graph.clauses
         short_arcs = self.times[arcs.head] - self.times[arcs.tail] < arcs.gap
         totals = rows.events.total(rows.event_weights * self.times[rows.events.items])

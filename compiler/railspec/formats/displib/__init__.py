@@ -1,0 +1,1 @@
+"""DISPLIB, the library of train dispatching problems by O. Kloster, B. Luteberget, C. Mannino and G. Sartor."""
