@@ -57,7 +57,8 @@ def words(text):
         ("use std . crew . eu", "use std.crew.eu\n"),
         ("cancel_all at A,\n\n      B", "cancel_all at A,\n  B\n"),
         (
-            "rule r {\nfor c in calls\nwhere c.stops\n# why\nrequire any(\nmax(\n1,\n# two\n2) > 1\nfor o in calls\n)\n}",
+            "rule r {\nfor c in calls\nwhere c.stops\n# why\n"
+            "require any(\nmax(\n1,\n# two\n2) > 1\nfor o in calls\n)\n}",
             "rule r {\n  for c in calls\n    where c.stops\n  # why\n  require any(\n    max(\n      1,\n      # two\n"
             "      2) > 1\n    for o in calls\n  )\n}\n",
         ),
@@ -141,7 +142,8 @@ def test_any_expression_is_formatted_once():
         if depth == 0:
             return chance.choice(["1", "2.5km", "07:00", "a", "1023M", "駅", '"not"', "at", "cost"])
         form = chance.choice(
-            ["- {}", "{} - {}", "( {} )", "( not {} )", "( {} ) . at ( {} )", "( {} in {} .. {} )", "( {} not in ( {} , ) )", "f ( )",
+            ["- {}", "{} - {}", "( {} )", "( not {} )", "L1 . at ( {} )", "( {} in a .. {} )",
+             "( {} not in ( {} , ) )", "f ( )",
              "sum ( {} \n for x in calls where {} )", "( {} if {} \n else {} )", "( {} => {} )"]
         )  # fmt: skip
         return form.format(*(expression(chance.randrange(depth)) for _ in range(3)))

@@ -70,14 +70,14 @@ def _encoded_like(text: str, original: bytes, name: str) -> bytes:
     mark, encoding = next((each for each in _BY_MARK if original.startswith(each[0])), (b"", ""))
     encoding = encoding or encoding_of(original, name)
     before = original.decode(encoding)
-    text = text.replace("\n", _line_end_of(before))
+    text = text.replace("\n", line_end_of(before))
     if before.encode(encoding) == original:
         return mark + text.encode(encoding)
     spellings = _spellings(original, encoding)
     return b"".join(spellings.get(each) or each.encode(encoding) for each in text)
 
 
-def _line_end_of(text: str) -> str:
+def line_end_of(text: str) -> str:
     """The kind that most of its lines have."""
     pairs = text.count("\r\n")
     counts = {"\n": text.count("\n") - pairs, "\r\n": pairs, "\r": text.count("\r") - pairs}

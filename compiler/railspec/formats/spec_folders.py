@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 from railspec.formats.spec_files import beside, read_spec_files
 from railspec.formats.text import read_text
+from railspec.formats.workbook import file_of
 from railspec_dsl import syntax
 from railspec_dsl.diagnostics import Cell, Diagnostic, Diagnostics, InputError, Source, Span
 from railspec_dsl.lexer import tokenize
@@ -48,7 +49,9 @@ def affected_specs(paths: Sequence[Path]) -> tuple[list[Path], dict[Path, tuple[
     named = [file for path in paths for file in rail_files(path) if file.suffix.lower() == ".rail"]
     folders = {path if path.is_dir() else path.parent for path in paths}
     # Where a repository is, all of it is searched, however large.
-    tops = {repository_of(folder) or folder for folder in folders} | folders
+    tops = {
+        repository_of(folder) or (folder if folder.is_absolute() else Path()) for folder in folders
+    } | folders
     nearby = (_shortest(file) for top in sorted(tops) for file in _found_in(_folders(top)))
     readers = Readers([*named, *sorted(nearby)])
     faults = {}
@@ -125,13 +128,19 @@ class Readers:
             and any(is_wanted(read) for each in used for read in (each, *self._outlines[each].tables))
         ]
 
+    def stands_alone(self, path: Path) -> bool:
+        """Whether it has a line and trains, with the files that it uses."""
+        return self._declared(os.path.realpath(path)) == {"line", "trains"}
+
+    def _declared(self, real: str) -> set[str]:
+        return {word for each in self._used[real] for word in self._outlines[each].declares}
+
     def _is_spec(self, real: str) -> bool:
         """A file with a line that no other uses, or a `line.rail` that has its trains too."""
-        declared = {word for each in self._used[real] for word in self._outlines[each].declares}
-        if declared == {"line", "trains"} and self._files[real].name == "line.rail":
+        if self._files[real].name == "line.rail" and self.stands_alone(self._files[real]):
             return True
         is_used = any(real in used and each not in self._used[real] for each, used in self._used.items())
-        return "line" in declared and not is_used
+        return "line" in self._declared(real) and not is_used
 
     def _with_used(self, real: str) -> set[str]:
         found, waiting = {real}, [real]
@@ -154,7 +163,7 @@ class Readers:
         for word, following in pairwise(tokenize(text)):
             if word.spells("use", "from") and following.kind == "string" and "\0" not in following.text:
                 name = syntax.Name(Span(source, following.start, following.end), following.text)
-                (uses if word.text == "use" else tables).add(os.path.realpath(beside(name)))
+                (uses if word.text == "use" else tables).add(os.path.realpath(file_of(beside(name))))
             elif word.spells("line", "pattern") and following.kind in ("word", "quantity", "string"):
                 declares.add("line" if word.text == "line" else "trains")
             elif word.spells("timetable") and following.spells("from"):
