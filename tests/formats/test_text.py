@@ -35,6 +35,10 @@ def test_one_name_is_enough_to_tell_the_code_page(encoding, name):
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR" + bytes(range(256)), "not a text file"),
         ("青葉\n台場\n".encode() + b"\xff", "line 3"),
         ("train".encode("utf-16")[:-1], "UTF-16"),
+        ("あおば,津,梅ヶ丘,しおみ".encode("euc_jp"), "save the file as UTF-8"),
+        ("北京,上海,天津,南京".encode("gbk"), "save the file as UTF-8"),
+        ("Zürich,Genève".encode("cp850"), "save the file as UTF-8"),
+        ("Zürich,Genève".encode("mac_roman"), "save the file as UTF-8"),
         ("Москва,Тверь".encode("cp1251"), "save the file as UTF-8"),
     ],
 )

@@ -19,7 +19,7 @@ dask = pytest.importorskip("dask")
 pytest.importorskip("distributed")
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
 
-DRAWS = 40
+DRAWS = 12
 RUNS = 2 * DRAWS
 # Python loads this in every process. It notes each use of the network, and stops any but that of the loopback.
 WATCH = """

@@ -76,7 +76,8 @@ def _sheet_with(
             else f"lack the columns {', '.join(each.name for each in required)}"
         )
         message = f"the sheets {', '.join((first, *others))} of {file.name} {problem}"
-        hint = f'name a sheet, as in "{file.name}#{(fitting or near or [first])[0]}", with a statement for each to be read'
+        example = (fitting or near or [first])[0]
+        hint = f'name the sheet, as in "{file.name}#{example}"; each one needs its own statement'
         raise InputError([Diagnostic(message, place, hint)])
     for sheet in near if fitting else ():
         message = f"the sheet {first} of {file.name} is read, and not {sheet}, which lacks one of the columns"

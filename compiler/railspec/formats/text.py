@@ -31,6 +31,8 @@ _ODD_IN_JAPANESE = re.compile(
     r"|(?<=[A-Za-z])[^\0-\x7f](?![^\0-\x7f])|(?<![^\0-\x7f])[^\0-\x7f](?=[a-z])"
     r"|(?<![^\0-\x7f])[｡-ﾟ](?![^\0-\x7f])|[｡-ﾟ](?=[A-Za-z])|[｡-､][｡-ﾟ][｡-､]"
 )
+_INSIDE_LATIN = re.compile(r"(?=.*[a-z])[\0-\x7f]*(?:(?<=[A-Za-z])[^\0-\x7f][\0-\x7f]+)+")
+_BYTE_PAIRS = re.compile(rb"(?:[\0-\x7f]|[\xa1-\xfe]{2})+")
 
 
 def read_text(path: Path, named_at: Place | None = None, largest: int | None = None) -> str:
@@ -166,7 +168,16 @@ def _in_code_page(data: bytes) -> tuple[str, str] | None:
     if not readings:
         return None
     oddness, encoding, text = min(readings, key=lambda reading: reading[0])
-    return None if encoding == "cp1252" and oddness > 0.4 else (encoding, text)
+    is_other = oddness > 0.4 if encoding == "cp1252" else _only_passes_for_shift_jis(data[:_SAMPLE])
+    return None if is_other else (encoding, text)
+
+
+def _only_passes_for_shift_jis(data: bytes) -> bool:
+    """A DOS or Mac code page gives kanji inside Latin words, and EUC or GBK half-width kana in pairs."""
+    words = {word for word in re.split(rb"[\s,;]", data) if not word.isascii()}
+    inside_latin = sum(bool(_INSIDE_LATIN.fullmatch(word.decode("cp932", "replace"))) for word in words)
+    in_pairs = len(words) >= 4 and all(map(_BYTE_PAIRS.fullmatch, words))
+    return in_pairs or inside_latin > len(words) / 2
 
 
 def _refusal(message: str, place: Place | None, hint: str) -> InputError:
