@@ -4,6 +4,7 @@ import click
 
 from railspec.cli.checking import check
 from railspec.cli.compiling import compile_
+from railspec.cli.displib import displib
 from railspec.cli.explaining import explain
 from railspec.cli.formatting import fmt
 from railspec.cli.importing import import_
@@ -16,7 +17,7 @@ from railspec.cli.testing import test
 
 
 @click.group(
-    commands=[init, fmt, lsp, check, compile_, solve, explain, simulate, sweep, import_, test],
+    commands=[init, fmt, lsp, check, compile_, solve, explain, simulate, sweep, import_, displib, test],
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 @click.version_option(package_name="railspec", message="railspec %(version)s")
