@@ -20,6 +20,12 @@ if TYPE_CHECKING:
     from railspec.formats.survey.imported import Imported
 
 
+_folder = click.option(
+    "--output", "-o", "folder", type=options.PATH, metavar="DIR", required=True, help="The folder to write."
+)
+_force = click.option("--force", is_flag=True, help="Replace files that differ from the import.")
+
+
 @click.group("import")
 def import_() -> None:
     """Write line.rail and timetable.csv from another format."""
@@ -27,12 +33,10 @@ def import_() -> None:
 
 @import_.command()
 @click.argument("feed", type=options.PATH)
-@click.option(
-    "--output", "-o", "folder", type=options.PATH, metavar="DIR", required=True, help="The folder to write."
-)
+@_folder
 @click.option("--date", metavar="YYYY-MM-DD", help="Default: a typical weekday.")
 @click.option("--route", "routes", metavar="ROUTE", multiple=True, help="Only this route. May be repeated.")
-@click.option("--force", is_flag=True, help="Replace files that differ from the import.")
+@_force
 @options.as_json
 def gtfs(
     feed: Path, folder: Path, date: str | None, routes: Sequence[str], force: bool, as_json: bool
@@ -41,7 +45,21 @@ def gtfs(
     from railspec.formats.gtfs import import_gtfs
 
     with Output(as_json) as output:
-        write_import(import_gtfs(feed, service_date(date), routes), folder, force, output)
+        write_import(import_gtfs(feed, service_date(date), routes), feed, folder, force, output)
+
+
+@import_.command()
+@click.argument("file", type=options.PATH)
+@_folder
+@click.option("--dia", metavar="NAME", help="The dia, by name or by number. Default: the first.")
+@_force
+@options.as_json
+def oudia(file: Path, folder: Path, dia: str | None, force: bool, as_json: bool) -> None:
+    """Import one dia of FILE, from OuDia (.oud) or OuDiaSecond (.oud2)."""
+    from railspec.formats.oudia import import_oudia
+
+    with Output(as_json) as output:
+        write_import(import_oudia(file, dia), file, folder, force, output)
 
 
 def service_date(text: str | None) -> datetime.date | None:
@@ -55,7 +73,7 @@ def service_date(text: str | None) -> datetime.date | None:
         ) from None
 
 
-def write_import(imported: Imported, folder: Path, force: bool, output: Output) -> None:
+def write_import(imported: Imported, source: Path, folder: Path, force: bool, output: Output) -> None:
     """An imported spec is there to be edited, so a second import does not replace it unasked."""
     files = {folder / "line.rail": imported.spec, folder / "timetable.csv": imported.timetable}
     for path, text in files.items():
@@ -63,10 +81,11 @@ def write_import(imported: Imported, folder: Path, force: bool, output: Output) 
             raise bad_input(
                 f"{path} exists, and differs from this import", "write to another folder, or add --force"
             )
-    write_files(files)
+    write_files(files, [source])
     output.diagnostics(imported.diagnostics)
     fields = {
         "date": imported.date.isoformat() if imported.date else None,
+        "dia": imported.dia,
         **imported.counts,
         "diagnostics": [diagnostic_json(each) for each in imported.diagnostics],
     }

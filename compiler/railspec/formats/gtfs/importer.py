@@ -11,21 +11,26 @@ from typing import TypeVar
 
 from railspec.formats.gtfs.archive import Archive
 from railspec.formats.gtfs.days import Calendar, other_dates, read_calendars, trains_by_date, typical_date
-from railspec.formats.gtfs.names import tidy
-from railspec.formats.gtfs.routes import TripRow, choose_routes, railway_name, read_routes, read_trip_rows
+from railspec.formats.gtfs.routes import (
+    TripRow,
+    choose_routes,
+    railway_name,
+    read_routes,
+    read_trip_rows,
+    time_zone,
+)
 from railspec.formats.gtfs.shapes import read_courses
 from railspec.formats.gtfs.stations import find_stations, read_parents
 from railspec.formats.gtfs.stop_times import read_frequencies, read_stop_times
 from railspec.formats.gtfs.trains import LONGEST_TURNBACK, Working, halts_of, train_names, turnbacks, workings
 from railspec.formats.survey.imported import Imported, import_published
-from railspec.formats.survey.published import Published, Site, Trip
+from railspec.formats.survey.names import tidy
+from railspec.formats.survey.published import MOST_CALLS, Published, Site, Trip
 from railspec.formats.survey.wording import counted, listed
 from railspec.railway.clock import duration_text
 from railspec_dsl.diagnostics import Cell, Diagnostic, Diagnostics, InputError, name_key
 
 Value = TypeVar("Value")
-
-MOST_CALLS = 2_000_000  # in one day; a few lines of frequencies.txt can ask for billions
 
 
 @dataclass(frozen=True)
@@ -173,11 +178,13 @@ def _published(
             turns_into=names[turns[index]] if index in turns else None,
             mode=each.trip.route.kind,
             course=courses.get(each.trip.shape),
+            id=each.trip.id,
         )
         for index, each in enumerate(trains)
     )
     name = _attempt(lambda: railway_name(archive, {each.trip.route for each in trains}), Diagnostics())
-    return Published(stations, trips, name or "")
+    zone = _attempt(lambda: time_zone(archive), Diagnostics())
+    return Published(stations, trips, name or "", timezone=zone or "")
 
 
 def _remarks(chosen_date: datetime.date | None, others: Sequence[TripRow], unjoined: int) -> Iterator[str]:

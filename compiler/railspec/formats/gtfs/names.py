@@ -1,13 +1,10 @@
-"""Short names that tell stations and trains apart."""
+"""Short names for a feed's stations."""
 
 from __future__ import annotations
 
 import re
-import unicodedata
 from collections import Counter
 from collections.abc import Sequence
-
-from railspec_dsl.diagnostics import name_key
 
 NEARLY_ALL = 0.8
 _BOUND = r"(?:north|south|east|west|in|out)bound"
@@ -18,20 +15,9 @@ _PLATFORM = re.compile(
     r"|\s*[(（](?:上り|下り)[)）]$",
     re.IGNORECASE,
 )
-_JOINERS = "\u200c\u200d"  # invisible, but part of the spelling in Persian and Indian scripts
 _JAPANESE_ENDINGS = ("駅", "停留場", "停留所", "電停")
 # Without one of these, "5th Street" would be "5th".
 _PARTS_OF_A_NAME = {"street", "st", "st.", "avenue", "ave", "av", "road", "rd", "san", "saint"}
-
-
-def tidy(text: str) -> str:
-    """On one line, with single spaces and nothing invisible."""
-    visible = "".join(
-        each
-        for each in text
-        if each.isspace() or each in _JOINERS or unicodedata.category(each) not in ("Cc", "Cf", "Cs")
-    )
-    return " ".join(visible.split())
 
 
 def without_platform(name: str) -> str:
@@ -55,27 +41,6 @@ def shortened(names: Sequence[str], platform_names: Sequence[str] = ()) -> list[
         if len(short) > 1 and sum(name.endswith(ending) for name in short) >= NEARLY_ALL * len(short):
             short = [name.removesuffix(ending).strip() or name for name in short]
     return short
-
-
-def unique(*choices: Sequence[str]) -> list[str]:
-    """Each takes the first of its choices that is given and that no other shares; failing all, a number."""
-    names = [""] * len(choices[0])
-    taken: set[str] = set()
-    for choice in choices:
-        keys = {index: name_key(name) for index, name in enumerate(choice) if name and not names[index]}
-        shared = Counter(keys.values())
-        for index, key in keys.items():
-            if shared[key] == 1 and key not in taken:
-                names[index] = choice[index]
-                taken.add(key)
-    numbers: Counter[str] = Counter()
-    for index, stem in enumerate(choices[-1]):
-        while not names[index]:
-            numbers[stem] += 1
-            if name_key(name := f"{stem}_{numbers[stem]}") not in taken:
-                names[index] = name
-                taken.add(name_key(name))
-    return names
 
 
 def _shared_ending(names: Sequence[list[str]]) -> str | None:

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 from railspec.formats.cells import shown
 from railspec.formats.gtfs.archive import Archive
-from railspec.formats.gtfs.names import tidy
 from railspec.formats.gtfs.tables import first_rows, read_rows, whole_number
+from railspec.formats.survey.names import tidy
 from railspec.formats.survey.wording import listed
 from railspec_dsl.diagnostics import Cell, Diagnostics, closest, name_key
 
@@ -125,6 +125,14 @@ def railway_name(archive: Archive, routes: set[Route]) -> str:
     names = dict(zip(table.texts("agency_id"), table.texts("agency_name"), strict=True))
     agencies = set(names) if len(names) == 1 else {route.agency for route in routes}
     return tidy(names.get(agencies.pop(), "")) if len(agencies) == 1 else ""
+
+
+def time_zone(archive: Archive) -> str:
+    """GTFS gives all the agencies of a feed the same one."""
+    return next(
+        filter(None, map(tidy, read_rows(archive, "agency", ("agency_timezone",)).texts("agency_timezone"))),
+        "",
+    )
 
 
 def _named(word: str, routes: Sequence[Route]) -> list[Route]:

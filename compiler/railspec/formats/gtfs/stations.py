@@ -9,9 +9,10 @@ from typing import NamedTuple
 
 from railspec.formats.cells import CellError, shown
 from railspec.formats.gtfs.archive import Archive
-from railspec.formats.gtfs.names import shortened, tidy, unique, without_platform
+from railspec.formats.gtfs.names import shortened, without_platform
 from railspec.formats.gtfs.tables import decimal, first_rows, read_rows
 from railspec.formats.survey.geometry import Point, distance
+from railspec.formats.survey.names import tidy, unique
 from railspec.formats.survey.published import Site
 from railspec_dsl.diagnostics import Diagnostics, name_key
 

@@ -28,6 +28,7 @@ class StopTime(NamedTuple):
     departure: int | None
     passengers: bool
     distance: float | None
+    sequence: int
 
 
 def read_stop_times(
@@ -43,23 +44,26 @@ def read_stop_times(
             raise CellError(message, "write a stop_id that stops.txt has")
         return cell
 
-    time = cache(read_time)
+    time, sequence = cache(read_time), table.values("stop_sequence", whole_number)
     pickups, drop_offs = (table.values(each, lambda cell: whole_number(cell or "0")) for each in optional[:2])
     calls = [
-        StopTime(stop or "", arrival, departure, not pickup == drop_off == NO_PASSENGERS, distance)
-        for stop, arrival, departure, pickup, drop_off, distance in zip(
+        StopTime(
+            stop or "", arrival, departure, not pickup == drop_off == NO_PASSENGERS, distance, number or 0
+        )
+        for stop, arrival, departure, pickup, drop_off, distance, number in zip(
             table.values("stop_id", known_stop),
             table.values("arrival_time", time),
             table.values("departure_time", time),
             pickups,
             drop_offs,
             table.values("shape_dist_traveled", _distance),
+            sequence,
             strict=True,
         )
     ]
     found = {
         trip: _in_time_order(table, trip, rows, calls)
-        for trip, rows in _rows_by_trip(table).items()
+        for trip, rows in _rows_by_trip(table, sequence).items()
         if table.faulty_rows.isdisjoint(rows)
     }
     table.report(diagnostics)
@@ -94,9 +98,8 @@ def read_frequencies(
     return dict(departures)
 
 
-def _rows_by_trip(table: Table) -> dict[str, list[int]]:
+def _rows_by_trip(table: Table, sequence: list[int | None]) -> dict[str, list[int]]:
     """In running order, and once each where a row is repeated."""
-    sequence = table.values("stop_sequence", whole_number)
     by_trip: dict[str, list[int]] = defaultdict(list)
     for row, trip in enumerate(table.texts("trip_id")):
         by_trip[trip].append(row)

@@ -2,24 +2,21 @@
 
 from __future__ import annotations
 
-import re
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
-from railspec.formats.gtfs.names import tidy, unique
 from railspec.formats.gtfs.routes import Route, TripRow
 from railspec.formats.gtfs.shapes import distance_unit
 from railspec.formats.gtfs.stop_times import StopTime
+from railspec.formats.survey.names import hour_and_minute, one_word, tidy, unique
 from railspec.formats.survey.published import Halt, Site
 from railspec.formats.survey.wording import listed
-from railspec.railway.clock import clock_time
 from railspec_dsl.diagnostics import Diagnostics
 
 LONGEST_TURNBACK = 3600  # seconds; after a longer wait, a unit has surely been to a siding
 SHORT_ID = 8  # characters of a trip_id that can serve as a train's name
-SHORT_NAME = 12  # characters of a station's name within a train's
 
 
 class Working(NamedTuple):
@@ -43,6 +40,7 @@ def halts_of(calls: Sequence[StopTime], station_of: Mapping[str, int]) -> tuple[
     halts: list[Halt] = []
     for call in calls:
         halt = Halt(station_of[call.stop], call.arrival, call.departure, call.passengers, call.distance)
+        halt = halt._replace(ids=(call.stop, call.sequence))
         if halts and halts[-1].station == halt.station:
             before = halts.pop()
             times = [time for time in (*before[1:3], *halt[1:3]) if time is not None]
@@ -82,9 +80,9 @@ def train_names(trains: Sequence[Working], stations: Sequence[Site]) -> list[str
         tidy(each.trip.id) if len(each.trip.id) <= SHORT_ID and not (each.repeated or number) else ""
         for each, number in zip(trains, numbers, strict=True)
     ]
-    labels = [_label(station.name) for station in stations]
+    labels = [one_word(station.name) for station in stations]
     timed = [
-        f"{number or labels[each.halts[0].station]}_{clock_time(each.start)[:-3].replace(':', '')}"
+        f"{number or labels[each.halts[0].station]}_{hour_and_minute(each.start)}"
         for each, number in zip(trains, numbers, strict=True)
     ]
     bound = [f"{name}_{labels[each.halts[-1].station]}" for each, name in zip(trains, timed, strict=True)]
@@ -122,12 +120,4 @@ def turnbacks(trains: Sequence[Working], diagnostics: Diagnostics) -> tuple[dict
 def _moved(halt: Halt, seconds: int, unit: float | None) -> Halt:
     arrival, departure = (None if time is None else time + seconds for time in (halt.arrival, halt.departure))
     distance = halt.distance * unit if unit and halt.distance is not None else None
-    return Halt(halt.station, arrival, departure, halt.stops, distance)
-
-
-def _label(station: str) -> str:
-    """One word: as much of the name as fits, or its initials if that would be too little."""
-    words = re.findall(r"\w+", station) or ["train"]
-    fitting = [count for count in range(1, len(words) + 1) if len("".join(words[:count])) <= SHORT_NAME]
-    label = "".join(words[: max(fitting, default=1)])
-    return "".join(word[0] for word in words).upper() if len(label) < 4 and len(words) > 2 else label
+    return halt._replace(arrival=arrival, departure=departure, distance=distance)

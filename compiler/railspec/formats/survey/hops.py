@@ -26,6 +26,7 @@ class Hops:
         self._stations = stations
         self._least_time: dict[Pair, float] = {}
         self._courses: dict[Pair, Counter[Course]] = defaultdict(Counter)
+        timed: dict[Pair, list[int]] = defaultdict(list)
         measures: dict[Pair, list[float]] = defaultdict(list)
         for trip in trips:
             for hop, seconds in _running_times(trip):
@@ -34,9 +35,13 @@ class Hops:
                 hop = pair(a.station, b.station)
                 if a.distance is not None and b.distance is not None and b.distance > a.distance:
                     measures[hop].append(b.distance - a.distance)
+                reached = b.departure if b.arrival is None else b.arrival
+                if a.departure is not None and reached is not None:
+                    timed[hop].append(reached - a.departure)
                 if trip.course:
                     self._courses[hop][trip.course] += 1
         self._measured = {hop: statistics.median(lengths) for hop, lengths in measures.items()}
+        self._usual_time = {hop: _without_waits(seconds) for hop, seconds in timed.items()}
 
     def time(self, a: int, b: int) -> float:
         """The least running time."""
@@ -57,7 +62,8 @@ class Hops:
         return "straight lines between stations" if self.straight(a, b) else "guessed from running times"
 
     def length(self, a: int, b: int) -> int:
-        metres = self.measured(a, b) or self.straight(a, b) or self.time(a, b) * ASSUMED_SPEED
+        metres = self.measured(a, b) or self.straight(a, b)
+        metres = metres or (self._usual_time.get(pair(a, b)) or self.time(a, b)) * ASSUMED_SPEED
         return max(1, round(metres / RESOLUTION)) * RESOLUTION
 
     def misses(self, a: int, b: int, station: int) -> bool:
@@ -72,6 +78,12 @@ class Hops:
         gap, leg = course.nearest_leg(point)
         # A course drawn with long straight legs cuts corners that the track does not.
         return gap > OFF_COURSE and leg < min(distance(start, end) / 2, 4 * gap)
+
+
+def _without_waits(seconds: Sequence[int]) -> float:
+    """A mean undoes the rounding to minutes."""
+    most = statistics.median_low(seconds) + 60
+    return statistics.fmean(each for each in seconds if each <= most)
 
 
 def _running_times(trip: Trip) -> Iterator[tuple[Pair, float]]:

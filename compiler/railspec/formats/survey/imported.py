@@ -27,6 +27,7 @@ class Imported:
     counts: dict[str, int]
     date: datetime.date | None
     diagnostics: tuple[Diagnostic, ...]
+    dia: str | None = None
 
 
 def import_published(
@@ -35,17 +36,19 @@ def import_published(
     remarks: Sequence[str] = (),
     date: datetime.date | None = None,
     diagnostics: Sequence[Diagnostic] = (),
+    dia: str | None = None,
 ) -> Imported:
     """`heading` opens the spec. `remarks`, on what was chosen or left out, follow it and end the summary."""
     found = survey(published)
     counts = _counts(found)
     return Imported(
-        spec=spec_text(found, " ".join((heading, *remarks))),
-        timetable=timetable_csv(found.timetable, found.network),
-        summary=(*_summary(counts, date), *remarks),
+        spec=spec_text(found, " ".join((heading, *remarks)), date, published.timezone),
+        timetable=timetable_csv(found.timetable, found.network, found.ids),
+        summary=(*_summary(counts, date, dia), *remarks),
         counts=counts,
         date=date,
         diagnostics=tuple(diagnostics),
+        dia=dia,
     )
 
 
@@ -62,15 +65,16 @@ def _counts(found: Survey) -> dict[str, int]:
         "turnbacks": sum(train.turns_into is not None for train in trains),
         "loops": len(found.loops),
         "quadruple_sections": len(found.quadruple),
+        "single_sections": len(found.single),
         "short_gaps": sum(limit.short for limit in found.limits),
     }
 
 
-def _summary(counts: dict[str, int], date: datetime.date | None) -> list[str]:
+def _summary(counts: dict[str, int], date: datetime.date | None, dia: str | None) -> list[str]:
     def number_of(key: str) -> str:
         return counted(counts[key], key.removesuffix("s"))
 
-    day = f" on {date:%A} {date.isoformat()}" if date else ""
+    day = f" on {date:%A} {date.isoformat()}" if date else f" of the dia {dia}" if dia else ""
     lines = [
         f"{number_of('trains')}{day}, at {number_of('stations')} on {number_of('lines')}, "
         f"with {number_of('overtakes')} and {number_of('turnbacks')}."
@@ -84,6 +88,11 @@ def _summary(counts: dict[str, int], date: datetime.date | None) -> list[str]:
         if counts[key]
     ]
     lines.append(f"Guessed {listed([*works, 'platforms', 'limits'])}: confirm each GUESS in line.rail.")
+    if counts["single_sections"]:
+        sections = counted(counts["single_sections"], "section")
+        lines.append(
+            f"No opposing trains meet on {sections}: line.rail suggests `single` there, in a comment."
+        )
     if counts["short_gaps"]:
         gaps = counted(counts["short_gaps"], "gap between trains is", "gaps between trains are")
         lines.append(f"{gaps} too short for any limit; `trust timetable` accepts them.")

@@ -23,6 +23,7 @@ class Journey:
 
     trip: Trip
     stations: Way
+    halts: list[Halt]
     stops: list[bool]
     timeless: list[bool]
     times: list[int]
@@ -54,7 +55,7 @@ def journey(trip: Trip, way: Way, hops: Hops) -> Journey:
             times[event] = start + round(share * (end - start))
             since[event], until[event] = times[event] - start, end - times[event]
     timeless = [halt.arrival is None and halt.departure is None for halt in halts]
-    return Journey(trip, way, [halt.stops for halt in halts], timeless, times, since, until)
+    return Journey(trip, way, halts, [halt.stops for halt in halts], timeless, times, since, until)
 
 
 def _along(trip: Trip, way: Way) -> list[Halt]:

@@ -19,9 +19,14 @@ def find_lines(
     """The lines, and their sections in the order and direction in which they declare them."""
     traffic = Counter(pair(a, b) for way in ways for a, b in pairwise(way))
     down: dict[Pair, Pair] = {}
-    routes = []
+    routes, given = [], set(published.sections)
     for route in _cover(ways, set(traffic)):
-        routes.append(route if _runs_down(route, down, traffic) else route[::-1])
+        votes = (
+            sum(1 if leg in given else -1 for leg in pairwise(route) if pair(*leg) not in down)
+            if given
+            else 0
+        )
+        routes.append(route if (votes > 0 if votes else _runs_down(route, down, traffic)) else route[::-1])
         for a, b in pairwise(routes[-1]):
             down.setdefault(pair(a, b), (a, b))
     lines = []

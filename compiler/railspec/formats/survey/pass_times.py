@@ -31,7 +31,11 @@ class Wish(NamedTuple):
 
 
 def move_passes(
-    journeys: Sequence[Journey], meetings: Sequence[Meeting], overtakes: Sequence[Overtake], headway: int
+    journeys: Sequence[Journey],
+    meetings: Sequence[Meeting],
+    overtakes: Sequence[Overtake],
+    headway: int,
+    crossings: Sequence[Wish],
 ) -> None:
     """Changes the journeys' times. No published time moves."""
     by_meeting: dict[Meeting, list[Overtake]] = defaultdict(list)
@@ -43,6 +47,7 @@ def move_passes(
         for wish in _spacing(journeys, meeting, leaders(journeys, meeting, by_meeting[meeting]), headway)
         if _is_open(journeys, wish)
     ]
+    wishes += [wish for wish in crossings if _is_open(journeys, wish)]
     if all(_shortfall(journeys, wish) <= 0 for wish in wishes):
         return
     trains = sorted({side.train for wish in wishes for side in (wish.earlier, wish.later)})

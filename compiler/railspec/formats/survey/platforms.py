@@ -1,77 +1,43 @@
 """The fewest platforms that each station needs, and the one that each train takes.
 
 Trains that enter a station from the same side of the same route form a stream. A stream has platforms of
-its own, as many as its trains stand there at once.
+its own, as many as its trains stand there at once. A source's own platforms are kept where they mean something.
 """
 
 from __future__ import annotations
 
 import math
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import Literal, NamedTuple
 
+from railspec.formats.survey.given_platforms import given_layout
 from railspec.formats.survey.hops import pair
 from railspec.formats.survey.journeys import Journey
 from railspec.formats.survey.limits import CLEARANCES, SHORTEST_GAP
 from railspec.formats.survey.meetings import Side
 from railspec.formats.survey.overtakes import Overtake
+from railspec.formats.survey.published import Site
+from railspec.formats.survey.stays import Layout, Reason, Stay, stays_by_station
 from railspec.formats.survey.tracks import SLOW, Tracks
 from railspec.railway.network import DOWN, UP, Network
 
-Reason = Literal["terminus", "loop", "four tracks", "busy", "junction"]
-
-
-class Stay(NamedTuple):
-    """`calls` are pairs of a train and its call: two in a turnback. A missing neighbour is None."""
-
-    start: int
-    end: int
-    calls: tuple[tuple[int, int], ...]
-    before: int | None
-    after: int | None
-
-
-@dataclass(frozen=True)
-class Layout:
-    """One station. `gaps` are the times from each stay to the next on its platform or track."""
-
-    platforms: tuple[tuple[str, ...], tuple[str, ...]]
-    reasons: tuple[Reason, ...]
-    taken: dict[tuple[int, int], str]
-    gaps: list[int]
-
 
 def lay_platforms(
-    network: Network, journeys: Sequence[Journey], overtakes: Sequence[Overtake], tracks: Tracks
+    network: Network,
+    sites: Sequence[Site],
+    journeys: Sequence[Journey],
+    overtakes: Sequence[Overtake],
+    tracks: Tracks,
 ) -> list[Layout]:
     waiting = {(each.trains[0].train, each.trains[0].event // 2) for each in overtakes if not each.sections}
-    stays = _stays(journeys)
+    stays = stays_by_station(journeys)
+    ordered = (sorted(stays[station], key=lambda stay: stay[:3]) for station in range(len(sites)))
     return [
-        _layout(network, station, sorted(stays[station], key=lambda stay: stay[:3]), waiting, tracks)
-        for station in range(len(network.stations))
+        given_layout(network, station, sites[station], own, journeys)
+        or _layout(network, station, own, waiting, tracks)
+        for station, own in enumerate(ordered)
     ]
-
-
-def _stays(journeys: Sequence[Journey]) -> dict[int, list[Stay]]:
-    by_name = {each.trip.name: train for train, each in enumerate(journeys)}
-    continued = {each.trip.turns_into for each in journeys}
-    stays: dict[int, list[Stay]] = defaultdict(list)
-    for train, each in enumerate(journeys):
-        around = (None, *each.stations, None)
-        for call in range(each.trip.name in continued, len(each.stations)):
-            start, end = each.times[2 * call : 2 * call + 2]
-            stay = Stay(start, end, ((train, call),), around[call], around[call + 2])
-            if stay.after is None and each.trip.turns_into is not None:
-                onward = by_name[each.trip.turns_into]
-                stay = stay._replace(
-                    end=journeys[onward].times[1],
-                    calls=(*stay.calls, (onward, 0)),
-                    after=journeys[onward].stations[1],
-                )
-            stays[each.stations[call]].append(stay)
-    return stays
 
 
 @dataclass

@@ -20,10 +20,12 @@ from railspec.formats.survey.lines import find_lines
 from railspec.formats.survey.meetings import Side, count_overtakes, find_meetings
 from railspec.formats.survey.overtakes import Overtake, place_overtakes
 from railspec.formats.survey.pass_times import move_passes
-from railspec.formats.survey.platforms import Layout, Reason, lay_platforms
+from railspec.formats.survey.platforms import lay_platforms
 from railspec.formats.survey.published import Published
 from railspec.formats.survey.sections import find_ways
 from railspec.formats.survey.services import rank_services
+from railspec.formats.survey.single_track import crossing_wishes, likely_single, still_single
+from railspec.formats.survey.stays import Layout, Reason
 from railspec.formats.survey.tracks import Tracks, lay_tracks
 from railspec.railway.network import Network, Station
 from railspec.railway.timetable import Call, Timetable, Train
@@ -35,7 +37,8 @@ class Survey:
 
     `quadruple` and `loops` hold the pairs of a slow and a fast train that overtake at each place.
     `least_dwell` is the shortest stop at each station where trains wait longer to be overtaken.
-    `distances` says how each section's length is known.
+    `distances` says how each section's length is known. On `single` sections no opposing trains meet.
+    `ids` are the source's own, as further columns of the timetable.
     """
 
     network: Network
@@ -47,6 +50,8 @@ class Survey:
     platform_reasons: tuple[tuple[Reason, ...], ...]
     least_dwell: dict[int, int]
     distances: frozenset[str]
+    single: frozenset[Pair]
+    ids: dict[str, list[str]]
 
 
 def survey(published: Published) -> Survey:
@@ -58,7 +63,8 @@ def survey(published: Published) -> Survey:
     headway = published_headway(journeys)
     meetings = find_meetings(journeys, headway)
     overtakes = place_overtakes(journeys, meetings, headway)
-    move_passes(journeys, meetings, overtakes, headway)
+    single = likely_single(lines, journeys)
+    move_passes(journeys, meetings, overtakes, headway, list(crossing_wishes(journeys, single)))
 
     tracks = lay_tracks(journeys, overtakes)
     sections = tuple(
@@ -67,7 +73,7 @@ def survey(published: Published) -> Survey:
     )
     bare = tuple(Station(site.name) for site in published.stations)
     network = Network(bare, sections, lines, rank_services(journeys))
-    layouts = lay_platforms(network, journeys, overtakes, tracks)
+    layouts = lay_platforms(network, published.stations, journeys, overtakes, tracks)
     stations = tuple(Station(each.name, layout.platforms) for each, layout in zip(bare, layouts, strict=True))
 
     clearance = kept_limit("platform clearance", dict(enumerate(each.gaps for each in layouts)), CLEARANCES)
@@ -83,6 +89,18 @@ def survey(published: Published) -> Survey:
         platform_reasons=tuple(each.reasons for each in layouts),
         least_dwell=_least_dwell(journeys, set(loops)),
         distances=frozenset(hops.source(each.start, each.end) for each in sections),
+        single=still_single(journeys, single - tracks.quadruple.keys()),
+        ids=_ids(journeys),
+    )
+
+
+def _ids(journeys: Sequence[Journey]) -> dict[str, list[str]]:
+    rows = [(each.trip.id, *(halt.ids or ("", ""))) for each in journeys for halt in each.halts]
+    columns = zip(("trip_id", "stop_id", "stop_sequence"), zip(*rows, strict=True), strict=True)
+    return (
+        {name: list(map(str, cells)) for name, cells in columns}
+        if any(each.trip.id for each in journeys)
+        else {}
     )
 
 

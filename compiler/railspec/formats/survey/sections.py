@@ -29,6 +29,8 @@ REJOINS_WITHIN = 6  # hops
 def find_ways(published: Published, hops: Hops) -> list[Way]:
     """For each trip, every station that it calls at or passes."""
     patterns = [tuple(halt.station for halt in trip.halts) for trip in published.trips]
+    if published.sections:
+        return patterns
     by_mode: dict[str, list[Way]] = defaultdict(list)
     for trip, pattern in zip(published.trips, patterns, strict=True):
         by_mode[trip.mode].append(pattern)

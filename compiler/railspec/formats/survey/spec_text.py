@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import datetime
 import textwrap
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import groupby, pairwise
@@ -12,7 +13,7 @@ from railspec.formats.survey.railway import Survey
 from railspec.formats.survey.wording import counted, listed
 from railspec.railway.clock import clock_time, duration_text
 from railspec.railway.network import Line, Station
-from railspec_dsl.lexer import written_name
+from railspec_dsl.lexer import quoted, written_name
 
 WIDTH = 108
 PLATFORM_REASONS = {
@@ -23,17 +24,20 @@ PLATFORM_REASONS = {
 }
 
 
-def spec_text(survey: Survey, heading: str) -> str:
+def spec_text(survey: Survey, heading: str, date: datetime.date | None = None, timezone: str = "") -> str:
     """`heading` says where the timetable comes from."""
+    given = ("given",) in survey.platform_reasons
+    day = f" date {quoted(date.isoformat())}" if date else ""
+    day += f" timezone {quoted(timezone)}" if timezone else ""
     introduction = (
-        "The source has no track plan and no operating rules. Each GUESS is the least that lets the "
+        f"The source has {'platforms, but no other' if given else 'no'} track plan and no operating rules. Each GUESS is the least that lets the "
         "timetable run, or a limit that it keeps: confirm it or correct it. "
         f"Distances are {listed(sorted(survey.distances))}."
     )
     blocks = [
         [*_comment(heading), *_comment(introduction)],
         *_lines(survey),
-        ['timetable from "timetable.csv"'],
+        [f'timetable from "timetable.csv"{day}'],
         [text for limit in survey.limits for text in _limit(survey, limit)],
         list(_dwells(survey)),
         list(_trust(survey)),
@@ -70,7 +74,11 @@ def _lines(survey: Survey) -> Iterator[list[str]]:
         for station, position in zip(line.stations, line.positions, strict=True):
             platforms = "" if station in stations else _platforms(survey, station)
             text.append(f"  station {_name(survey, station)} at {_km(position)}{platforms}")
-        text += _quadruples(survey, line, sections)
+        legs = list(pairwise(line.stations + line.stations[: line.circular]))
+        new = {pair(*leg) for leg in legs} - sections
+        text += _quadruples(survey, line, _stretches(legs, new & survey.quadruple.keys()))
+        text += _singles(survey, line, _stretches(legs, new & survey.single))
+        sections |= new
         stations.update(line.stations)
         yield [*text, "}"]
 
@@ -95,6 +103,8 @@ def _ring(survey: Survey, line: Line) -> str:
 
 
 def _platforms(survey: Survey, station: int) -> str:
+    if survey.platform_reasons[station] == ("given",):
+        return f" platforms {_platform_lists(survey.network.stations[station])}"
     reasons = [
         _overtaking(survey, survey.loops[station]) if each == "loop" else PLATFORM_REASONS[each]
         for each in survey.platform_reasons[station]
@@ -105,7 +115,7 @@ def _platforms(survey: Survey, station: int) -> str:
 
 
 def _platform_lists(station: Station) -> str:
-    down, up = (", ".join(each) for each in station.platforms)
+    down, up = (", ".join(map(written_name, each)) for each in station.platforms)
     return down if down == up else f"down {down} up {up}"
 
 
@@ -117,20 +127,33 @@ def _overtaking(survey: Survey, overtakes: Iterable[tuple[int, int]]) -> str:
     return f"{fast} overtakes {slow} here{first}"
 
 
-def _quadruples(survey: Survey, line: Line, declared: set[Pair]) -> Iterator[str]:
-    legs = list(pairwise(line.stations + line.stations[: line.circular]))
-    new = {pair(*leg) for leg in legs} - declared
-    declared |= new
-    for needed, group in groupby(legs, key=lambda leg: pair(*leg) in new and pair(*leg) in survey.quadruple):
-        stretch = list(group)
-        if needed:
-            overtakes = [each for leg in stretch for each in survey.quadruple[pair(*leg)]]
-            yield from _comment(
-                f"GUESS: {_overtaking(survey, overtakes)}. No train stands long enough for a loop.", "  "
-            )
-            # On a ring, only neighbours leave no doubt which way round is meant.
-            for start, end in stretch if line.circular else [(stretch[0][0], stretch[-1][1])]:
-                yield f"  quadruple {_name(survey, start)} -- {_name(survey, end)}"
+def _stretches(legs: Sequence[Pair], chosen: set[Pair]) -> list[list[Pair]]:
+    return [list(group) for wanted, group in groupby(legs, key=lambda leg: pair(*leg) in chosen) if wanted]
+
+
+def _between(survey: Survey, line: Line, stretch: Sequence[Pair]) -> Iterator[str]:
+    """On a ring, only neighbours leave no doubt which way round is meant."""
+    for start, end in stretch if line.circular else [(stretch[0][0], stretch[-1][1])]:
+        yield f"{_name(survey, start)} -- {_name(survey, end)}"
+
+
+def _quadruples(survey: Survey, line: Line, stretches: Sequence[Sequence[Pair]]) -> Iterator[str]:
+    for stretch in stretches:
+        overtakes = [each for leg in stretch for each in survey.quadruple[pair(*leg)]]
+        yield from _comment(
+            f"GUESS: {_overtaking(survey, overtakes)}. No train stands long enough for a loop.", "  "
+        )
+        yield from (f"  quadruple {ends}" for ends in _between(survey, line, stretch))
+
+
+def _singles(survey: Survey, line: Line, stretches: Sequence[Sequence[Pair]]) -> Iterator[str]:
+    if stretches:
+        yield from _comment(
+            "Opposing trains only ever meet at stations here. If this is single track, uncomment it, or plans "
+            "will let trains meet between stations. Then write `platforms 1` where they cannot cross.",
+            "  ",
+        )
+    yield from (f"  # single {ends}" for stretch in stretches for ends in _between(survey, line, stretch))
 
 
 def _limit(survey: Survey, limit: Limit) -> Iterator[str]:
@@ -170,7 +193,7 @@ def _trust(survey: Survey) -> Iterator[str]:
     if short := sum(limit.short for limit in survey.limits):
         yield from _comment(
             f"The timetable has {counted(short, 'gap')} of under {SHORTEST_GAP}s between trains, from times "
-            "rounded to minutes or from tracks that it does not show. This loosens just those limits."
+            "rounded to minutes, tracks that it does not show, or trains that couple. This loosens just those limits."
         )
         yield "trust timetable"
 

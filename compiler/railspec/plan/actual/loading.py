@@ -12,6 +12,7 @@ from railspec.formats.actual.table import read_log
 from railspec.formats.actual.trips import read_updates
 from railspec.formats.spec_files import beside
 from railspec.formats.text import read_bytes
+from railspec.formats.workbook import file_of
 from railspec.lower.spec import Cancel, Scenario, Spec, Turn
 from railspec.plan.actual.fitting import fitted, planned_time
 from railspec.railway.actual import Actual
@@ -90,7 +91,7 @@ def _with_file(scenario: Scenario, spec: Spec, diagnostics: Diagnostics) -> Scen
         return scenario
     name = scenario.actual_from.path
     path, now = beside(name), scenario.now if scenario.now_is_written else None
-    data, place = read_bytes(path, name.span), Cell(str(path))
+    data, place = read_bytes(file_of(path), name.span), Cell(str(path))
     actual: Actual | None
     if is_realtime(path, data):
         message, calendar = parse_message(data, path, name.span), calendar_of(timetable_statements(spec))
