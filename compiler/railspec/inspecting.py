@@ -3,18 +3,20 @@
 from __future__ import annotations
 
 import time
+from collections.abc import Callable
 from dataclasses import replace
-from os import PathLike
+from os import PathLike, fspath
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from railspec.api import DEFAULT_TIME_LIMIT, Spec
+from railspec.api import DEFAULT_TIME_LIMIT, Progress, Spec
 from railspec.railway.results import Result
 from railspec_dsl.diagnostics import Diagnostic, Diagnostics, InputError
 
 if TYPE_CHECKING:
     from railspec.lower.ground.grounding import Grounded
     from railspec.plan.modelling import Model
+    from railspec.railway.differences import Difference
     from railspec.railway.explanations import Lateness, LimitInForce, RuleRows
 
 
@@ -92,6 +94,27 @@ def explain_rule(
     if station is not None:
         station = resolved.network.stations[station_called(resolved.network, station)].name
     return rows_of(_whole_model(spec, scenario), wanted, train, station, most)
+
+
+def diff(
+    old: str | PathLike[str],
+    new: str | PathLike[str],
+    *,
+    solve: bool = False,
+    time_limit: float = DEFAULT_TIME_LIMIT,
+    progress: Callable[[Progress], None] | None = None,
+) -> Difference:
+    """What differs in the meaning of two specs, each a path or `REV:PATH` in git.
+
+    With `solve`, each scenario of each is solved within `time_limit` seconds.
+    """
+    from railspec.plan.comparing.comparison import difference
+
+    def tell(message: str) -> None:
+        if progress is not None:
+            progress(Progress(message=message))
+
+    return difference(fspath(old), fspath(new), time_limit if solve else None, tell)
 
 
 def model(spec: Spec, *, scenario: str | None = None) -> Model:

@@ -101,6 +101,8 @@ def _status_words(result: Result) -> tuple[str, str]:
             "Nothing done",
             f"The run {breaks_text(result) if result.baseline_breaks else 'keeps every rule'}.",
         )
+    if result.relaxation is not None:
+        return _relaxed_words(result, result.relaxation.least)
     if result.status == "optimal":
         return "Proved optimal", "No plan that keeps the rules is better."
     if result.status == "infeasible":
@@ -108,6 +110,8 @@ def _status_words(result: Result) -> tuple[str, str]:
     if result.status == "unknown":
         if result.interrupted:
             return "Interrupted", "No plan had been found yet. One may still exist."
+        if result.mediation and result.mediation.failure and not result.mediation.out_of_time:
+            return "No consistent plans found", "It is not proved that none exist."
         return "No plan found in time", "One may still exist; try a longer --time-limit."
     heading = "Interrupted; best plan found so far" if result.interrupted else "Best plan found"
     objective, bound = finite(result.objective), finite(result.bound)
@@ -118,6 +122,20 @@ def _status_words(result: Result) -> tuple[str, str]:
         heading,
         f"Not proved optimal: the bound is {objective_text(bound, result)}{gap}.",
     )
+
+
+def _relaxed_words(result: Result, least: bool) -> tuple[str, str]:
+    broken = [each.rule for each in result.violations if each.standing == "broken"]
+    if not broken:
+        return "This plan is for the trains alone", "They keep their rules, but nothing else was planned."
+    why = (
+        "No plan keeps them all"
+        if result.status == "infeasible"
+        else "None that keeps them was found in time"
+    )
+    count = f"{len(broken):,} {'breach' if len(broken) == 1 else 'breaches'} of {listed(list(dict.fromkeys(broken)))}"
+    proof = "proved to be the least" if least else "not proved to be the least"
+    return "This plan breaks the rules", f"{why}. It has {count}, {proof}."
 
 
 def breaks_text(result: Result) -> str:

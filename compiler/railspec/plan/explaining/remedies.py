@@ -71,10 +71,10 @@ def least_loosening(case: Case, setting: Setting, prober: Prober, budget: Budget
     proved_too_little, guesses = 0, 2
     while enough - too_little > 1 and not budget.spent:
         needed = math.ceil(_shortfall(case, best.plan) / unit) if best.plan is not None else enough
-        if too_little < needed < enough and best.plan is not None:
-            if not judged_in(loosened(case, setting, needed * unit), best.plan).broken:
-                enough = needed
-                continue
+        plan = best.plan if too_little < needed < enough else None
+        if plan is not None and not judged_in(loosened(case, setting, needed * unit), plan).broken:
+            enough = needed
+            continue
         # Without a plan to go by, small changes are tried before large ones.
         middle = min((too_little + enough) // 2, 2 * too_little + 1 if best.plan is None else enough)
         trial, guesses = enough - 1 if guesses > 0 and best.plan is not None else middle, guesses - 1

@@ -80,7 +80,6 @@ class _Reader:
         return np.asarray(own)
 
     def row(self, table: Table, item: int, row: int) -> ModelRow:
-        graph = self._graph
         name = self._names.constraints[sum(len(self.origins[each]) for each in Table if each < table) + item]
         statement = self._sources.statement(int(self.origins[table][item, STATEMENT]))
         events, literals, least = self._terms(table, item)

@@ -8,7 +8,6 @@ from dataclasses import replace
 from railspec.backends.choosing import Engine
 from railspec.backends.engine import Budget
 from railspec.lower.spec import Scenario
-from railspec.plan.explaining.conflict import conflict_in
 from railspec.plan.explaining.probing import StopWhen
 from railspec.plan.explaining.statements import Case
 from railspec.plan.minimising import Watcher
@@ -44,6 +43,8 @@ def solve_or_explain(
         share = budget.at_most(budget.seconds_left * 3 / 4) if explains else budget
         result = relaxed(result, case, solver.strip() if ":" in solver else solver.strip().lower(), share)
     if explain and result.status == "infeasible":
+        from railspec.plan.explaining.conflict import conflict_in
+
         result = replace(result, conflict=conflict_in(case, budget.at_most(_MOST_SECONDS_TO_EXPLAIN)))
     return replace(result, seconds=time.monotonic() - began, interrupted=budget.stop.is_set())
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import groupby
 
@@ -11,6 +12,7 @@ from railspec.report.findings import instance_text
 from railspec.report.wording import counted, listed, number_text, printable
 from railspec_dsl.diagnostics import Span
 
+_BLOCK = re.compile(r'((?:[^{"\n]|"(?:[^"\\]|\\.)*")*)\{')
 _VERBS = {"arrival": "reaches", "departure": "leaves", "pass": "passes"}
 _INFINITIVES = {"arrival": "reach", "departure": "leave", "pass": "pass"}
 _OWN_STEPS_SHOWN = 3
@@ -23,9 +25,8 @@ def place(span: Span) -> str:
 
 def quoted(span: Span) -> str:
     """A block is quoted up to its brace."""
-    first, _, rest = span.text.partition("\n")
-    text = first.rstrip().removesuffix("{") if rest and first.rstrip().endswith("{") else span.text
-    return " ".join(text.split())
+    heading = _BLOCK.match(span.text) if "\n" in span.text else None
+    return " ".join((heading[1] if heading else span.text).split())
 
 
 def as_text(paragraphs: Iterable[Sequence[str]]) -> str:
@@ -111,7 +112,7 @@ def lateness_paragraphs(lateness: Lateness, station: str | None) -> list[list[st
     causes = [f"It goes back to {place(lateness.cause)}: {quoted(lateness.cause)}"] if lateness.cause else []
     if held:
         causes.append(
-            f"The plan {'adds' if causes else 'itself holds trains for'} {duration_text(held)} that no least time asks for."
+            f"The plan itself adds {duration_text(held)}, beyond the least times that the rules ask."
         )
     return [[heading, *causes], chain_lines(lateness.chain)]
 

@@ -1,0 +1,1 @@
+"""What two specs mean, and where that differs."""
