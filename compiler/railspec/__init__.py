@@ -14,7 +14,7 @@ from railspec.api import (
     trip_updates,
 )
 from railspec.backends.errors import SolverError
-from railspec.inspecting import explain_delay, explain_limits, explain_rule, model
+from railspec.inspecting import diff, explain_delay, explain_limits, explain_rule, model
 from railspec.plan.presenting import Result
 from railspec.railway.outcomes import Outcome
 from railspec.railway.results import SumoFiles, TripUpdates, Verdict, Violation
@@ -35,6 +35,7 @@ __all__ = [
     "check",
     "compile",
     "compile_sumo",
+    "diff",
     "explain_delay",
     "explain_limits",
     "explain_rule",

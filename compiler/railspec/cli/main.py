@@ -3,6 +3,7 @@
 import click
 
 from railspec.cli.checking import check
+from railspec.cli.comparing import diff
 from railspec.cli.compiling import compile_
 from railspec.cli.displib import displib
 from railspec.cli.explaining import explain
@@ -17,7 +18,7 @@ from railspec.cli.testing import test
 
 
 @click.group(
-    commands=[init, fmt, lsp, check, compile_, solve, explain, simulate, sweep, import_, displib, test],
+    commands=[init, fmt, lsp, check, compile_, solve, explain, diff, simulate, sweep, import_, displib, test],
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 @click.version_option(package_name="railspec", message="railspec %(version)s")
