@@ -55,6 +55,13 @@ def cursor_at(text: str, offset: int) -> Cursor | None:
     )
 
 
+def state_after(start: str, tokens: Sequence[Token]) -> Failure:
+    """How the grammar rule `start` reads as many of the tokens as it can, and what it could take next."""
+    failure = find_failure(start, [*tokens, _NOTHING])
+    assert failure is not None
+    return failure
+
+
 def _statement_so_far(tokens: Sequence[Token]) -> tuple[str, list[Token], list[Token]]:
     """The kind of block, the tokens of its earlier statements, and those of the last if it is unfinished."""
     layout, blocks = Layout(tokens), ["file"]
@@ -83,8 +90,7 @@ def _reading(source: Source, statement: Sequence[Token], block: str) -> Failure 
     """The parser's state after the statement's tokens, or None if they have an error already."""
     start = start_symbol(source, statement, block) if statement else None
     for symbol in (start if isinstance(start, str) else f"{block}_statement", "setting"):
-        failure = find_failure(symbol, [*statement, _NOTHING])
-        if failure is not None and failure.position == len(statement):
+        if (failure := state_after(symbol, statement)).position == len(statement):
             return failure
     return None
 

@@ -7,6 +7,8 @@ import pytest
 from lsprotocol import types
 from pygls.lsp.client import LanguageClient
 
+from railspec_dsl.colouring import ROLES
+
 COMPANY = "let 時隔 = 2 * 45s\nheadway departure >= 時隔\n"
 # 𠮷 is outside the BMP, so it is two units of UTF-16.
 LINE = """use "会社.rail"
@@ -303,6 +305,19 @@ def test_formatting(editor):
     assert (edit.new_text, repr(edit.range)) == ("# a\r\ndwell >= 1s at 𠮷田\r\n", "0:0-1:16")
     assert not edits(LINE)
     assert not edits("dwell>=(")
+
+
+def test_a_word_is_coloured_as_the_grammar_reads_it(editor):
+    editor.type(text := "# 注\ndwell >= 1s at 𠮷田, at, 3 for 普通\nrun >= (")
+    params = types.SemanticTokensParams(types.TextDocumentIdentifier(editor.uri("line.rail")))
+    numbers, found, line, column = editor.ask("textDocument/semanticTokens/full", params).data, [], 0, 0
+    for down, across, length, role, _ in zip(*[iter(numbers)] * 5, strict=True):
+        line, column = line + down, across + (0 if down else column)
+        where = types.Range(types.Position(line, column), types.Position(line, column + length))
+        found.append(f"{editor.covered(where, text)}:{ROLES[role]}")
+    assert " ".join(found) == (
+        "# 注:comment dwell:property >=:operator 1s:number at:keyword for:keyword run:property >=:operator"
+    )
 
 
 def test_columns_count_in_the_encoding_that_the_editor_chose(tmp_path):

@@ -113,7 +113,8 @@ def _cited(span: Span) -> str:
 
 
 def _quoted(span: Span) -> str:
-    return f"{_fenced(textwrap.dedent(' ' * (span.column - 1) + span.text).lstrip(), 'railspec')}\n{_plain(_cited(span))}"
+    text = textwrap.dedent(" " * (span.column - 1) + span.text).lstrip()
+    return f"{_fenced(text, 'railspec')}\n{_plain(_cited(span))}"
 
 
 def _fenced(text: str, language: str) -> str:

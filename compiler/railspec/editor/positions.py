@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Iterable, Iterator
 
 from lsprotocol import types
 
@@ -33,6 +34,18 @@ class Positions:
 
     def range(self, text: str, start: int, end: int) -> types.Range:
         return types.Range(self._position(text, start), self._position(text, end))
+
+    def relative(self, text: str, stretches: Iterable[tuple[int, int]]) -> Iterator[tuple[int, int, int]]:
+        """For stretches in order, each on one line: the lines and columns from the one before, and the length."""
+        previous = 0
+        for start, end in stretches:
+            skipped = text[previous:start]
+            yield (
+                skipped.count("\n"),
+                self._length(skipped.rpartition("\n")[2]),
+                self._length(text[start:end]),
+            )
+            previous = start
 
     def _position(self, text: str, offset: int) -> types.Position:
         before = text[text.rfind("\n", 0, offset) + 1 : offset]

@@ -18,6 +18,7 @@ from railspec.editor.positions import Positions
 from railspec.editor.publishing import by_file, range_of
 from railspec.editor.symbols import Symbol, symbol_at
 from railspec.formats.rewriting import line_end_of
+from railspec_dsl.colouring import ROLES, coloured
 from railspec_dsl.diagnostics import InputError, Source
 from railspec_dsl.expecting import cursor_at
 from railspec_dsl.formatter import formatted
@@ -89,6 +90,8 @@ def serve() -> None:
         _completion
     )
     server.feature(types.TEXT_DOCUMENT_FORMATTING)(_formatting)
+    legend = types.SemanticTokensLegend(ROLES, [])
+    server.feature(types.TEXT_DOCUMENT_SEMANTIC_TOKENS_FULL, legend)(_colours)
     server.start_io()
 
 
@@ -159,6 +162,15 @@ async def _completion(ls: Server, params: types.CompletionParams) -> list[types.
         )
         for position, each in enumerate(suggestions(cursor, document.analysis, document.railway))
     ]
+
+
+def _colours(ls: Server, params: types.SemanticTokensParams) -> types.SemanticTokens | None:
+    if (document := ls.documents.open.get(params.text_document.uri)) is None:
+        return None
+    tokens = coloured(Source(str(document.path), document.text))
+    places = ls.positions.relative(document.text, ((token.start, token.end) for token, _ in tokens))
+    rows = ((*place, ROLES.index(role), 0) for place, (_, role) in zip(places, tokens, strict=True))
+    return types.SemanticTokens([number for row in rows for number in row])
 
 
 def _formatting(ls: Server, params: types.DocumentFormattingParams) -> list[types.TextEdit] | None:

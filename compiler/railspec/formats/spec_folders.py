@@ -159,7 +159,8 @@ class Readers:
         except InputError:
             # It may be a spec, and checking it says what is wrong.
             return _Outline(declares=frozenset({"line"}))
-        source, uses, tables, declares = Source(str(path), text), set(), set(), set()
+        source = Source(str(path), text)
+        uses, tables, declares = set[str](), set[str](), set[str]()
         for word, following in pairwise(tokenize(text)):
             if word.spells("use", "from") and following.kind == "string" and "\0" not in following.text:
                 name = syntax.Name(Span(source, following.start, following.end), following.text)
