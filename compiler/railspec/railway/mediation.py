@@ -48,6 +48,7 @@ class Mediation:
     rounds: tuple[Round, ...]
     failure: str | None = None
     causes: tuple[str, ...] = ()
+    out_of_time: bool = False
 
     @property
     def reworks(self) -> int:

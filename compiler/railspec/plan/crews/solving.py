@@ -6,7 +6,7 @@ import math
 import time
 from dataclasses import dataclass, replace
 
-from railspec.backends.choosing import Engine, check_solver_name
+from railspec.backends.choosing import AUTO, Engine, check_solver_name
 from railspec.backends.engine import Budget
 from railspec.lower import expressions as ex
 from railspec.lower.check.violations import violations
@@ -47,12 +47,21 @@ def solve_with_crews(
     return replace(result, seconds=time.monotonic() - began, interrupted=budget.stop.is_set())
 
 
+def with_crews_for(
+    railway: Railway, result: Result, trains: Evaluator, budget: Budget, watcher: Watcher
+) -> Result:
+    """Plans the duties for trains that the units and depots have settled, so that none can be held."""
+    solving = _Solving(railway, trains.world.scenario, AUTO, watcher, may_hold=False)
+    return solving.with_crews(result, solving.staffed(trains), budget)
+
+
 @dataclass
 class _Solving:
     railway: Railway
     scenario: Scenario
     solver: str
     watcher: Watcher
+    may_hold: bool = True
 
     def __post_init__(self) -> None:
         scenario, spec = self.scenario, self.railway.spec
@@ -74,19 +83,19 @@ class _Solving:
             (lambda engine, *_: self.watcher(engine, None, None)) if self._is_for_crews else self.watcher
         )
         result, best = solve_trains(self.railway, own, self.solver, budget, watcher)
-        if best is None:
-            return result, None
-        evaluator = best.findings.evaluator
+        return result, best and self.staffed(best.findings.evaluator)
+
+    def staffed(self, evaluator: Evaluator) -> Evaluator:
         world = replace(evaluator.world, tables=dict(evaluator.world.tables))
         assert self._world.staff is not None
         add_crews(world, self._world.staff.assignments)
-        return result, replace(evaluator, world=world)
+        return replace(evaluator, world=world)
 
     def with_crews(self, result: Result, trains: Evaluator, budget: Budget) -> Result:
         scenario, measures = self.scenario, self.railway.spec.measures
         default = measures["fewest_changes" if self._has_roster else "fewest_crews"]
         goals = [Option("", scenario.objectives if self._is_for_crews else (default,)), *scenario.options]
-        may_hold = scenario.revised is None and self._has_roster
+        may_hold = self.may_hold and scenario.revised is None and self._has_roster
         runs: list[Recrewing] = []
         baseline = None
         for goal in goals:

@@ -36,7 +36,7 @@ def mediate(
     """`planned` has the handovers on which the two plans agreed before."""
     draft = first.plan({}, None, budget)
     if isinstance(draft, Refusal):
-        return Settlement(Mediation(first.name, second.name, (), draft.reason, draft.causes))
+        return Settlement(Mediation(first.name, second.name, (), draft.reason, draft.causes, budget.spent))
     network, changes = LinkingNetwork(planned).updated(draft.times)
     fit = second.fit(draft, budget)
     rounds, withdrawn = [Round("failed", changes, fit.conflicts)], list[Request]()
@@ -73,5 +73,5 @@ def mediate(
         rounds[-1] = replace(rounds[-1], outcome="agreed")
     record = Mediation(first.name, second.name, tuple(rounds))
     if failure is not None:
-        record = replace(record, failure=failure.reason, causes=failure.causes)
+        record = replace(record, failure=failure.reason, causes=failure.causes, out_of_time=budget.spent)
     return Settlement(record, draft, fit, network.fixed)

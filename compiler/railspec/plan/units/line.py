@@ -1,0 +1,215 @@
+"""The line's plan: the trains' times, and the units that work them."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from itertools import pairwise
+
+from railspec.backends.engine import Budget
+from railspec.lower.check.checker import Findings
+from railspec.lower.check.violations import violations
+from railspec.lower.fleet.binding import bound_by_units
+from railspec.lower.types import Type
+from railspec.lower.world.evaluator import Evaluator
+from railspec.lower.world.plans import as_timetable
+from railspec.lower.world.windows import Windows
+from railspec.lower.world.world import World
+from railspec.plan.depots.checking import fleet_findings
+from railspec.plan.mediation.network import Request, Times
+from railspec.plan.mediation.sides import Refusal
+from railspec.plan.units.circulation import DAWN, DUSK, Circulation, Terms
+from railspec.plan.units.costing import Costing
+from railspec.plan.units.reading import as_unit
+from railspec.plan.units.swapping import Paths, Search, following_turnbacks
+from railspec.plan.units.train_worlds import SolveTrains, held, minimises_delay
+from railspec.plan.units.turnbacks import NO_TRAIN, relinked
+from railspec.plan.units.wording import broken_texts, handovers
+from railspec.railway.depots import Depot
+from railspec.railway.fleet import Unit, gates_of, running
+from railspec.railway.results import Result
+
+# Prices at which only a fault is worth a change.
+_FEWEST_CHANGES = 1e6
+
+# Once the depots have answered, other work for the units may cost another round, so it has to gain more.
+_JOIN_IN_A_REWORK = 300.0
+
+_LATEST_FOR_A_DEPOT = 4 * 3600
+_SHARE = 1 / 4
+_MOST_SOLVES = 6
+
+
+@dataclass(frozen=True)
+class LinePlan:
+    """It keeps every rule but the depots'. `world` has its turnbacks, and `result` is from solving its trains."""
+
+    world: World
+    windows: Windows
+    units: tuple[Unit, ...]
+    paths: Paths
+    objectives: tuple[float, ...]
+    result: Result
+
+    @cached_property
+    def times(self) -> Times:
+        return handovers(gates_of(self.units, as_timetable(self.world, self.windows)))
+
+    def latest(self, event: int) -> int:
+        """How late a depot may ask for it to be."""
+        lateness = Evaluator(self.world, self.windows).limit(self.world.spec.library_limits["lateness"]).value
+        limit = self.world.tables[Type.EVENT]["planned"][event] + min(lateness[event], _LATEST_FOR_A_DEPOT)
+        return int(max(limit, self.windows.earliest[event]))
+
+
+@dataclass
+class Line:
+    """`floor` is a bound on the first objective for plans in which every unit keeps its work, once one is solved."""
+
+    world: World
+    problem: Circulation
+    solve: SolveTrains
+    terms: Terms = field(default_factory=Terms)
+    floor: float = -math.inf
+    last: LinePlan | None = None
+
+    def plan(self, fixed: Request, budget: Budget) -> LinePlan | Refusal:
+        """The best of a few ways to work the trains, each judged with its trains solved."""
+        best, refusal, tried = None, None, set[tuple[Unit, ...]]()
+        for costing, paths in self._candidates(fixed, budget.at_most(_SHARE * budget.seconds_left)):
+            units = self._units(costing, paths)
+            days = [costing.day(*each) for each in enumerate(paths)]
+            is_worse = best is not None and (
+                any(day.faults for day in days) or self._cannot_gain(best, units)
+            )
+            if units in tried or is_worse or (tried and budget.spent):
+                continue
+            tried.add(units)
+            found = self._solved(costing, paths, fixed, budget.at_most(_SHARE * budget.seconds_left))
+            if isinstance(found, Refusal):
+                refusal = refusal or found
+            elif best is None or found.objectives <= best.objectives:
+                best = found
+        self.last = best or self.last
+        answer = best or refusal
+        assert answer is not None
+        return answer
+
+    def _candidates(self, fixed: Request, budget: Budget) -> Iterator[tuple[Costing, Paths]]:
+        """Those with fewer changes come later, and win a tie."""
+        units = {each.name: number for number, each in enumerate(self.problem.units)}
+        trips = {each.name: number for number, each in enumerate(self.problem.trips)}
+        gates = {(units[each.resource], each.kind, trips[each.task]): time for each, time in fixed.items()}
+        terms = replace(self.terms, gates=gates, join=_JOIN_IN_A_REWORK if self.last else self.terms.join)
+        costing = Costing(self.problem, terms)
+        if not self.world.scenario.unit_changes:
+            yield costing, self.problem.planned
+            return
+        start = self.last.paths if self.last else following_turnbacks(costing, self.problem.planned)
+        yield costing, Search(costing).improved(start, budget)
+        if self.last is not None:
+            yield costing, start
+        else:
+            frugal = Costing(self.problem, replace(terms, join=_FEWEST_CHANGES))
+            yield frugal, Search(frugal).improved(start, budget)
+
+    def _units(self, costing: Costing, paths: Paths) -> tuple[Unit, ...]:
+        if not self.world.scenario.unit_changes:
+            return kept_units(self.world, self.problem)
+        own = enumerate(zip(self.world.spec.fleet.units, paths, strict=True))
+        return tuple(as_unit(self.world, unit, path, costing.day(at, path).ways) for at, (unit, path) in own)
+
+    def _cannot_gain(self, best: LinePlan, units: tuple[Unit, ...]) -> bool:
+        """With the planned turnbacks, the trains are at least as late as each unit would be by itself."""
+        world = self.world
+        if not minimises_delay(world) or units != kept_units(world, self.problem) or world.unchanged:
+            return False
+        calls, late = (
+            world.tables[Type.CALL],
+            world.column(Type.EVENT, "alone") - world.tables[Type.EVENT]["planned"],
+        )
+        return bool(best.objectives[0] < late[calls["arr"][~calls["first"]]].sum())
+
+    def _solved(self, costing: Costing, paths: Paths, fixed: Request, budget: Budget) -> LinePlan | Refusal:
+        units, world = self._units(costing, paths), self.world
+        if world.scenario.unit_changes:
+            world = relinked(world, _turnbacks(costing, paths))
+        holds = self._asked_for(units, fixed)
+        if isinstance(holds, Refusal):
+            return holds
+        bound = bound_by_units(world, units)
+        for _ in range(_MOST_SOLVES):
+            result, found = self.solve(held(bound, holds), budget)
+            if not holds and not world.scenario.unit_changes:
+                self.floor = (
+                    math.inf
+                    if result.status == "infeasible"
+                    else self.floor
+                    if result.bound is None
+                    else result.bound
+                )
+            if found is None:
+                proved = result.status == "infeasible"
+                return Refusal(
+                    "no times keep the rules for these units"
+                    if proved
+                    else "the trains found no plan in time"
+                )
+            more = self._not_ready(costing, paths, found) if world.scenario.revised is None else {}
+            if not more or budget.spent:
+                break
+            holds |= more
+        findings: Findings = fleet_findings(world, found, units, None)
+        if findings.broken:
+            return Refusal("the units cannot keep the rules", broken_texts(violations(findings)))
+        return LinePlan(world, found, units, paths, findings.objectives, result)
+
+    def _asked_for(self, units: tuple[Unit, ...], fixed: Request) -> dict[int, int] | Refusal:
+        """The earliest time of each train's event. What a depot has planned around is not made earlier either."""
+        world, holds = self.world, dict[int, int]()
+        trains, planned = world.tables[Type.TRAIN], world.tables[Type.EVENT]["planned"]
+        asked = {**(self.last.times if self.last and self.last.units == units else {}), **fixed}
+        for each in handovers(gates_of(units, world.timetable)).keys() & asked.keys():
+            event = int(
+                trains["arr" if each.kind == "entry" else "dep"][world.timetable.train_named(each.task)]
+            )
+            if (time := asked[each]) is None:
+                return Refusal(f"{each.resource} cannot do without its {each.kind} with {each.task}")
+            if time > planned[event]:
+                holds[event] = time
+        return dict(sorted(holds.items()))
+
+    def _not_ready(self, costing: Costing, paths: Paths, plan: Windows) -> dict[int, int]:
+        """The departures that leave a unit too little time for its tasks, or for coming out from now."""
+        trains, found = self.world.tables[Type.TRAIN], {}
+        for unit, path in enumerate(paths):
+            day = costing.day(unit, path)
+            for (last, trip), way, tasks in zip(
+                pairwise((DAWN, *path.trips, DUSK)), day.ways, day.tasks, strict=True
+            ):
+                if isinstance(way, Depot) and trip != DUSK and not self.problem.trips[trip].committed:
+                    entry = 0 if last == DAWN else int(plan.earliest[trains["arr"][last]])
+                    ready = costing.visit(unit, way, last, trip, entry, tasks, None)[1]
+                    if ready > plan.earliest[trains["dep"][trip]]:
+                        found[int(trains["dep"][trip])] = ready
+        return found
+
+
+def kept_units(world: World, problem: Circulation) -> tuple[Unit, ...]:
+    """Each unit with its planned work, but for the trains that do not run."""
+    return tuple(
+        replace(unit, works=running(unit, world.timetable) or as_unit(world, unit, path, ("stand",)).works)
+        for unit, path in zip(world.spec.fleet.units, problem.planned, strict=True)
+    )
+
+
+def _turnbacks(costing: Costing, paths: Paths) -> Mapping[int, int]:
+    return {
+        trip: other if way == "turnback" else NO_TRAIN
+        for unit, path in enumerate(paths)
+        for (trip, other), way in zip(
+            pairwise((*path.trips, DUSK)), costing.day(unit, path).ways[1:], strict=True
+        )
+    }

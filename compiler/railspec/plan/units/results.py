@@ -1,0 +1,140 @@
+"""Puts the trains, the units and the shunting together as one result."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from typing import Literal
+
+from railspec.backends.engine import Budget
+from railspec.lower.check.checker import Findings
+from railspec.lower.check.violations import violations
+from railspec.lower.spec import Scenario
+from railspec.lower.types import Type
+from railspec.lower.world import windows
+from railspec.lower.world.plans import as_timetable
+from railspec.lower.world.world import World
+from railspec.plan.crews.rosters import crew_plan
+from railspec.plan.depots.checking import fleet_findings
+from railspec.plan.minimising import Watcher
+from railspec.plan.timetabling import Railway
+from railspec.plan.transfer_orders import transfer_orders
+from railspec.plan.units.line import LinePlan
+from railspec.plan.units.nothing_done import Unaided
+from railspec.plan.units.yards import Rows
+from railspec.railway.fleet import Unit
+from railspec.railway.mediation import Mediation
+from railspec.railway.results import Result, Status
+from railspec.railway.unit_plan import UnitPlan
+from railspec_dsl.diagnostics import Diagnostic, InputError
+
+
+@dataclass(frozen=True)
+class Idle:
+    """The run with nothing done, with no `findings` if it deadlocks. It is `whole` if it has every table."""
+
+    units: tuple[Unit, ...]
+    rows: Rows | None
+    findings: Findings | None
+    is_whole: bool
+
+    @property
+    def breaks(self) -> tuple[str, ...]:
+        broken = self.findings.broken if self.findings else ()
+        return tuple(dict.fromkeys(each.requirement.rule.name for each in broken))
+
+
+def idle(plain: World, units: tuple[Unit, ...], run: Unaided) -> Idle:
+    findings = run.plan and fleet_findings(plain, run.plan, units, run.rows)
+    return Idle(units, run.rows, findings, run.rows is not None or not plain.spec.fleet.depots)
+
+
+def refuse_later_rounds(scenario: Scenario) -> None:
+    if scenario.after is not None:
+        hint = "write one scenario with all the disruptions so far, and `actual from` for the trains' past"
+        raise InputError(
+            [Diagnostic("`after` cannot take over units and shunting", scenario.after.folder.span, hint)]
+        )
+
+
+def unit_plan(plain: World, units: tuple[Unit, ...], rows: Rows | None) -> UnitPlan:
+    return UnitPlan(units, rows or (), plain.spec.fleet, plain.scenario.depot_closures)
+
+
+def without_plan(plain: World, status: Status, record: Mediation, idle: Idle | None) -> Result:
+    spec, scenario = plain.spec, plain.scenario
+    kept = idle.findings if idle and not idle.breaks else None
+    return Result(
+        status=status,
+        objective=None,
+        bound=None,
+        baseline=kept.objectives[0] if kept else None,
+        objective_text=scenario.objectives[0].span.text,
+        objective_in_seconds=scenario.objectives[0].type is Type.DURATION,
+        scenario=scenario.name,
+        now=scenario.now,
+        incidents=scenario.incidents,
+        network=spec.network,
+        timetable=spec.timetable,
+        planned=as_timetable(plain, windows.as_planned(plain)) if scenario.cuts else plain.timetable,
+        plan=None,
+        engine="none",
+        engine_reason="",
+        seconds=0.0,
+        baseline_breaks=idle.breaks if idle else (),
+        diagnostics=spec.diagnostics,
+        mediation=record,
+        revised=scenario.revised is not None,
+    )
+
+
+def of_nothing_done(plain: World, idle: Idle, record: Mediation) -> Result:
+    assert idle.findings is not None
+    result = _with_plan(without_plan(plain, "feasible", record, idle), idle.findings)
+    note = Diagnostic("mediation found nothing better than the run with nothing done", severity="note")
+    return replace(
+        result, units=unit_plan(plain, idle.units, idle.rows), diagnostics=(*result.diagnostics, note)
+    )
+
+
+def of_agreement(
+    plain: World, line: LinePlan, rows: Rows, findings: Findings, record: Mediation, idle: Idle | None
+) -> Result:
+    trains = line.result
+    return replace(
+        _with_plan(without_plan(plain, "feasible", record, idle), findings),
+        units=unit_plan(plain, line.units, rows),
+        engine=trains.engine,
+        engine_reason=trains.engine_reason,
+        diagnostics=trains.diagnostics,
+        passengers=trains.passengers,
+        simulation=trains.simulation,
+    )
+
+
+def with_duties(
+    railway: Railway, result: Result, findings: Findings, budget: Budget, watcher: Watcher
+) -> Result:
+    trains = findings.evaluator
+    if trains.world.scenario.crew_changes:
+        from railspec.plan.crews.solving import with_crews_for
+
+        crewed = with_crews_for(railway, result, trains, budget, watcher)
+        if crewed.plan is None:
+            return replace(crewed, units=None)
+        return replace(crewed, violations=tuple(dict.fromkeys((*result.violations, *crewed.violations))))
+    if not railway.spec.roster.duties:
+        return result
+    duties = crew_plan(findings)
+    status: Literal["optimal", "feasible"] = "optimal" if result.status == "optimal" else "feasible"
+    return replace(result, crews=(replace(duties, status=status, bound=result.bound),))
+
+
+def _with_plan(result: Result, findings: Findings) -> Result:
+    world, plan = findings.evaluator.world, findings.evaluator.windows
+    return replace(
+        result,
+        objective=findings.objectives[0],
+        plan=as_timetable(world, plan),
+        violations=violations(findings),
+        transfers=transfer_orders(world, plan),
+    )

@@ -1,0 +1,206 @@
+"""`solve` for a spec with units: the line and the depots plan in turn, until their plans agree."""
+
+from __future__ import annotations
+
+import math
+import time
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
+
+from railspec.backends.choosing import Engine, check_solver_name
+from railspec.backends.engine import Budget, OutOfTime, SolverError
+from railspec.lower.check.checker import Findings
+from railspec.lower.check.violations import violations
+from railspec.lower.fleet.reading import fleet_kinds
+from railspec.lower.spec import Scenario
+from railspec.lower.types import Type
+from railspec.lower.world.windows import Windows
+from railspec.lower.world.world import World
+from railspec.plan.baseline import times_alone
+from railspec.plan.crews.revised import as_revised
+from railspec.plan.depots.checking import fleet_findings
+from railspec.plan.mediation.loop import mediate
+from railspec.plan.mediation.sides import Refusal
+from railspec.plan.minimising import Watcher
+from railspec.plan.situation import world_of
+from railspec.plan.solving import solve_trains
+from railspec.plan.timetabling import Railway
+from railspec.plan.units import results
+from railspec.plan.units.circulation import Terms
+from railspec.plan.units.line import Line, LinePlan, kept_units
+from railspec.plan.units.nothing_done import unaided
+from railspec.plan.units.proofs import impossibilities, refuse_broken_work
+from railspec.plan.units.reading import circulation
+from railspec.plan.units.sides import DepotFirst, DepotSecond, LineFirst, LineSecond
+from railspec.plan.units.train_worlds import for_trains_alone, minimises_delay, with_endless_units
+from railspec.plan.units.turnbacks import without_swaps
+from railspec.plan.units.wording import DEPOT, LINE, broken_texts, handovers
+from railspec.plan.units.yards import Rows, Yards
+from railspec.railway.fleet import Unit, gates_of
+from railspec.railway.mediation import Mediation, Round
+from railspec.railway.results import Result
+
+_SHARE_FOR_A_BOUND = 1 / 8
+_SHARE_FOR_ALLOWED_CHANGES = 1 / 3
+_SHARE_BEFORE_CREWS = 2 / 3
+_ROUNDING = 1e-4
+
+# With `priority depot`, an entry or exit is added, removed or given to another unit only to mend a fault.
+_DEPOT_FIRST = Terms(gate=1e6)
+
+
+class Agreement(NamedTuple):
+    """`line` and `rows` are None unless the two agree."""
+
+    record: Mediation
+    line: LinePlan | None = None
+    rows: Rows | None = None
+
+
+def solve_with_units(
+    railway: Railway, scenario: Scenario, solver: str, budget: Budget, watcher: Watcher
+) -> Result:
+    began = time.monotonic()
+    check_solver_name(solver.strip().lower())
+    share = budget.at_most(_SHARE_BEFORE_CREWS * budget.seconds_left) if scenario.crew_changes else budget
+    result, findings = Solving(railway, scenario, solver, watcher).run(share)
+    if findings is not None:
+        result = results.with_duties(railway, result, findings, budget, watcher)
+    return replace(result, seconds=time.monotonic() - began, interrupted=budget.stop.is_set())
+
+
+@dataclass
+class Solving:
+    """`bound` holds for the first objective over all plans. It is infinite once none is known to exist."""
+
+    railway: Railway
+    scenario: Scenario
+    solver: str
+    watcher: Watcher = lambda *_: None
+    bound: float = -math.inf
+    plain: World = field(init=False)
+
+    def __post_init__(self) -> None:
+        results.refuse_later_rounds(self.scenario)
+        self.plain = world_of(self.railway, self.scenario)
+
+    def run(self, budget: Budget) -> tuple[Result, Findings | None]:
+        plain = self.plain
+        problem = circulation(plain, plain.tables[Type.EVENT]["happened"].astype(float))
+        refuse_broken_work(plain, problem)
+        idle = self._nothing_done(kept_units(plain, problem), budget.at_most(budget.seconds_left / 4))
+        if reasons := impossibilities(plain, problem):
+            record = Mediation(LINE, DEPOT, (), "no work for the units keeps the rules", reasons)
+            return results.without_plan(plain, "infeasible", record, idle), None
+
+        agreed = self._agreement(budget)
+        if agreed.line is None or agreed.rows is None:
+            if idle is None or idle.findings is None or idle.findings.broken or not idle.is_whole:
+                status = "infeasible" if self.bound == math.inf else "unknown"
+                return results.without_plan(plain, status, agreed.record, idle), None
+            return self._judged(results.of_nothing_done(plain, idle, agreed.record), idle.findings)
+        line = agreed.line
+        findings = fleet_findings(
+            line.world, line.windows, line.units, agreed.rows if self._has_depots else None
+        )
+        if findings.broken:
+            broken = broken_texts(violations(findings))[0]
+            raise SolverError(f"the agreed plans break {broken}, so none is written; please report this")
+        if idle and idle.is_whole and idle.findings and not idle.findings.broken:
+            if idle.findings.objectives < findings.objectives:
+                return self._judged(results.of_nothing_done(plain, idle, agreed.record), idle.findings)
+        return self._judged(
+            results.of_agreement(plain, line, agreed.rows, findings, agreed.record, idle), findings
+        )
+
+    def line(self, budget: Budget, world: World | None = None) -> Line:
+        """The line's planner. To price a late unit, it first finds when each train could run if it had any."""
+        world = world or self.plain
+        world = replace(world, scenario=replace(world.scenario, allowances=()))
+        earliest = world.tables[Type.EVENT]["happened"].astype(float)
+        if world.scenario.revised is None and world.scenario.unit_changes:
+            endless = with_endless_units(world)
+            result, plan = self._trains(endless, budget.at_most(_SHARE_FOR_A_BOUND * budget.seconds_left))
+            earliest = times_alone(endless).astype(float) if plan is None else plan.earliest
+            if not self.scenario.allowances and result.status == "infeasible":
+                self.bound = math.inf
+            elif not self.scenario.allowances and minimises_delay(world) and result.bound is not None:
+                self.bound = result.bound
+        elif world.scenario.revised is None:
+            earliest = world.column(Type.EVENT, "alone").astype(float)
+        terms = _DEPOT_FIRST if world.scenario.priority == DEPOT else Terms()
+        return Line(world, circulation(world, earliest), self._trains, terms)
+
+    @property
+    def _has_depots(self) -> bool:
+        return bool(self.railway.spec.fleet.depots)
+
+    def _agreement(self, budget: Budget) -> Agreement:
+        """The trains make their allowed changes first. If the units cannot follow those, they make none."""
+        if self.scenario.allowances:
+            allowed = self.scenario if self.scenario.unit_changes else without_swaps(self.scenario)
+            share = budget.at_most(_SHARE_FOR_ALLOWED_CHANGES * budget.seconds_left)
+            own = for_trains_alone(allowed, self.railway.spec)
+            result, best = solve_trains(self.railway, own, self.solver, share, self._watch)
+            if not self.scenario.unit_changes and own.objectives == self.scenario.objectives:
+                self.bound = math.inf if result.status == "infeasible" else result.bound or -math.inf
+            if best is not None:
+                world = replace(best.findings.evaluator.world, scenario=self.scenario)
+                agreed = self._mediated(world, budget.at_most(_SHARE_BEFORE_CREWS * budget.seconds_left))
+                if agreed.line is not None or world.timetable == self.plain.timetable:
+                    return agreed
+        return self._mediated(self.plain, budget)
+
+    def _mediated(self, world: World, budget: Budget) -> Agreement:
+        line, spec = self.line(budget, world), self.railway.spec
+        planned = handovers(gates_of(spec.fleet.units, spec.timetable))
+        yards = Yards(self.solver, spec.fleet.shunting)
+        if self.bound == math.inf:
+            agreed = Agreement(Mediation(LINE, DEPOT, (), "no times for the trains keep the rules"))
+        elif not self._has_depots:
+            found = line.plan({}, budget)
+            agreed = (
+                Agreement(Mediation(LINE, DEPOT, (), found.reason, found.causes))
+                if isinstance(found, Refusal)
+                else Agreement(Mediation(LINE, DEPOT, (Round("agreed"),)), found, ())
+            )
+        elif self.scenario.priority == DEPOT:
+            led = mediate(DepotFirst(yards, planned), LineSecond(line), planned, budget)
+            agreed = Agreement(led.record, led.fit and led.fit.plan, led.draft and led.draft.plan)
+        else:
+            settled = mediate(LineFirst(line), DepotSecond(yards), planned, budget)
+            agreed = Agreement(
+                settled.record, settled.draft and settled.draft.plan, settled.fit and settled.fit.plan
+            )
+        is_whole = for_trains_alone(self.scenario, spec).objectives == self.scenario.objectives
+        if not self.scenario.allowances and (is_whole or line.floor == math.inf):
+            self.bound = max(self.bound, line.floor)
+        return Agreement(agreed.record) if agreed.record.failure else agreed
+
+    def _trains(self, world: World, budget: Budget) -> tuple[Result, Windows | None]:
+        if world.scenario.revised is not None:
+            result, trains = as_revised(world)
+            return result, trains and trains.windows
+        own = for_trains_alone(world.scenario, world.spec)
+        result, best = solve_trains(self.railway, own, self.solver, budget, self._watch, world)
+        return result, best and best.evaluator.windows
+
+    def _watch(self, engine: Engine | None, _cost: float | None, _bound: float | None) -> None:
+        """The trains' own costs are not yet those of a plan."""
+        self.watcher(engine, None, self.bound if math.isfinite(self.bound) else None)
+
+    def _nothing_done(self, units: tuple[Unit, ...], budget: Budget) -> results.Idle | None:
+        with suppress(OutOfTime):
+            return results.idle(self.plain, units, unaided(self.plain, units, budget.checkpoint))
+        return None
+
+    def _judged(self, result: Result, findings: Findings) -> tuple[Result, Findings]:
+        """A bound comes from the trains alone, so it says nothing of an objective that counts units."""
+        objectives, value = self.scenario.objectives, findings.objectives[0]
+        if fleet_kinds(objectives[:1]) or not math.isfinite(self.bound):
+            return replace(result, status="feasible", bound=None), findings
+        proved = value <= self.bound + _ROUNDING and len(objectives) == 1 and self.scenario.within is None
+        return replace(
+            result, status="optimal" if proved else "feasible", bound=min(self.bound, value)
+        ), findings

@@ -1,0 +1,1 @@
+"""What a result says of units, shunting and mediation."""
