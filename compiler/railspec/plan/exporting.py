@@ -46,32 +46,46 @@ _WORK_FOR_A_PLAN = 1_200_000
 
 def model_text(railway: Railway, scenario: Scenario, form: Format, passes: bool, budget: Budget) -> str:
     """With `passes`, a MILP keeps its optimum but may lose plans that cost more than a known one."""
+    is_milp = form in ("lp", "mps")
+    stage, reach, plan = _stage_to_export(railway, scenario, is_milp, passes and is_milp, budget)
+    graph = _reduced(stage, reach, plan, replace(budget, deadline=math.inf)) if passes and is_milp else None
+    return _WRITERS[form](graph or _as_written(stage, narrow_windows=is_milp).graph)
+
+
+def whole_model(railway: Railway, scenario: Scenario, budget: Budget) -> Grounded:
+    """The MILP with no passes, which keeps every plan, and the way back from it."""
+    stage, _, _ = _stage_to_export(railway, scenario, is_milp=True, with_plan=False, budget=budget)
+    return _as_written(stage, narrow_windows=True)
+
+
+def _stage_to_export(
+    railway: Railway, scenario: Scenario, is_milp: bool, with_plan: bool, budget: Budget
+) -> tuple[Stage, Floats, Judged | None]:
     if (objective := scenario.simulated_objective) is not None:
         message = "this objective uses a measure that only the simulator knows, so it has no model"
         hint = "minimize `inconvenience` or `delay` to export one, or compile --to sim"
         raise InputError([Diagnostic(message, objective.span, hint)])
     if scenario.crew_changes and is_about_crews((), scenario.objectives):
-        if form in ("lp", "mps"):
+        if is_milp:
             message = f"scenario {scenario.name} plans new duties, which no single model holds"
             hint = "write `minimize delay` in it to export the model of its trains, or compile --to graph"
             raise InputError([Diagnostic(message, None, hint)])
         scenario = for_trains(scenario, railway.spec)
     world = world_of(railway, scenario)
     stage, reach, plan = Stage(with_allowed_changes(world)), windows.of_any_plan(world).earliest, None
-    passes = passes and form in ("lp", "mps")
-    if passes or scenario.within:
+    if with_plan or scenario.within:
         start = opening(world, Budget())
         stage, reach, plan = Stage(start.world), start.reach, start.plan
         if scenario.within and (first := first_step(start, AUTO, budget, lambda *_: None)).best:
             stage, reach, plan = stage_after(start, first)
-    graph = _reduced(stage, reach, plan, replace(budget, deadline=math.inf)) if passes else None
-    return _WRITERS[form](graph or _as_written(stage, narrow_windows=form in ("lp", "mps")))
+    return stage, reach, plan
 
 
-def _as_written(stage: Stage, narrow_windows: bool) -> Graph:
+def _as_written(stage: Stage, narrow_windows: bool) -> Grounded:
     """Every pair that can conflict within the limits on lateness."""
     nearby = stage.grounded(windows.of_any_plan(stage.world).earliest, None)
-    graph = stage.grounded(nearby.stated_latest(), None).graph
+    whole = stage.grounded(nearby.stated_latest(), None)
+    graph = whole.graph
     graph = replace(
         graph,
         events=replace(
@@ -81,8 +95,8 @@ def _as_written(stage: Stage, narrow_windows: bool) -> Graph:
     )
     if narrow_windows:
         with suppress(Infeasible):
-            return tighten_windows(graph).graph
-    return graph
+            graph = tighten_windows(graph).graph
+    return replace(whole, graph=graph)
 
 
 def _reduced(stage: Stage, reach: Floats, plan: Judged | None, budget: Budget) -> Graph | None:

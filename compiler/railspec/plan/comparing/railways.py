@@ -159,7 +159,7 @@ def _tables(spec: Spec) -> Facts:
     ]
     for crew, pieces in spec.roster.duties.items():
         legs = (
-            f"{calls[each.first_call][0]} {calls[each.first_call][1]}-{calls[each.last_call][1]}{'' if each.drives else ' (ride)'}"
+            f"{' '.join(calls[each.first_call])}-{calls[each.last_call][1]}{'' if each.drives else ' (ride)'}"
             for each in pieces
         )
         facts[f"duty {spec.roster.crews[crew]}"] = {"pieces": ", ".join(legs)}

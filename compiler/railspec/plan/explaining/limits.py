@@ -38,10 +38,16 @@ def table_of(world: World, limit: ex.Limit) -> LimitTable:
 
 
 def places_of(world: World, limit: ex.Limit) -> tuple[Ints, Ints]:
-    """The train and the station of each subject. A group of passengers has no train, so -1."""
+    """The train and the station of each subject. One that has no train, such as a group of passengers, has -1."""
     table, events = world.tables[limit.subject.type], world.tables[Type.EVENT]
-    if limit.subject.type is Type.PASSENGER:
-        return np.full(len(table["origin"]), -1), table["origin"]
+    if limit.event == "identity":
+        own = (
+            table["identity"]
+            if limit.subject.type is Type.STATION
+            else table.get("station", table.get("origin"))
+        )
+        nothing = np.full(len(table["identity"]), -1)
+        return table.get("train", nothing), nothing if own is None else own
     return events["train"][table[limit.event]], events["station"][table[limit.event]]
 
 
@@ -99,7 +105,9 @@ def _in_force(
             count=int(own.sum()),
             of=int(wanted.sum()),
             trains=tuple(world.timetable.trains[each].name for each in np.unique(trains[own]) if each >= 0),
-            stations=tuple(world.spec.network.stations[each].name for each in np.unique(stations[own])),
+            stations=tuple(
+                world.spec.network.stations[each].name for each in np.unique(stations[own]) if each >= 0
+            ),
         )
 
 

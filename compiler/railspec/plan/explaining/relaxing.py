@@ -122,7 +122,8 @@ def _softened(real: World, soft: Sequence[Requirement], weight: float, with_obje
 
     first, *later = real.scenario.objectives
     both = ex.Sum(first.type, first.span, (missed, first), (1, 1))
-    spec = replace(real.spec, rules=kept(real.spec.rules) + RuleBook(settings, preferences))
+    costs = RuleBook(settings, preferences)
+    spec = replace(real.spec, rules=kept(real.spec.rules) + costs)
     objectives = (both, *later) if with_objective else (missed,)
     scenario = replace(real.scenario, rules=kept(real.scenario.rules), objectives=objectives)
-    return replace(real, spec=spec, scenario=scenario, rules=spec.rules + scenario.rules, limit_tables={})
+    return replace(real, spec=spec, scenario=scenario, rules=kept(real.rules) + costs, limit_tables={})

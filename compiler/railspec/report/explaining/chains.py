@@ -73,7 +73,7 @@ def _conflict_heading(conflict: Conflict) -> str:
         these = "This statement" if count == 1 else f"These {count} statements"
         return f"{these} cannot hold. Time ran out before the set was proved minimal, so fewer may do:"
     if count == 1:
-        return "This statement cannot hold, even with all the others dropped:"
+        return "This statement cannot hold, given the timetable and what has already happened:"
     return f"These {count} statements conflict. Drop any one, and the rest of them can hold:"
 
 
