@@ -189,7 +189,9 @@ def simulate(
     """The run with nothing done. It is `infeasible` if it breaks a rule, and has no plan if it deadlocks."""
     from railspec.plan import simulating
     from railspec.plan.situation import scenario_named
+    from railspec.plan.units.simulating import simulate_with_units
 
     chosen, tell = scenario_named(spec._resolved, scenario), progress or (lambda _progress: None)
-    result = simulating.simulate(spec._railway, chosen, lambda message: tell(Progress(message=message)))
+    run = simulate_with_units if spec._resolved.fleet.units else simulating.simulate
+    result = run(spec._railway, chosen, lambda message: tell(Progress(message=message)))
     return presented(result, spec.files_for(scenario))

@@ -36,7 +36,11 @@ def plan_file(plan_path: Path) -> Path:
 def plan_in_world(world: World, plan_path: Path, diagnostics: Diagnostics) -> tuple[World, windows.Windows]:
     """Reads a plan's table or folder. The world returned has the allowed changes that the plan makes."""
     path = plan_file(plan_path)
-    if world.scenario.allowances:
+    if world.scenario.unit_changes:
+        from railspec.plan.units.turnbacks import world_of_written_plan
+
+        world = world_of_written_plan(world, path)
+    elif world.scenario.allowances:
         from railspec.plan.changes import world_of_plan
 
         world = world_of_plan(world, path)
@@ -70,7 +74,12 @@ def _notes(world: World) -> tuple[Diagnostic, ...]:
 def check(railway: Railway, scenario: Scenario | None, plan_path: Path | None) -> Verdict:
     """With no plan, the timetable is the plan."""
     if scenario is None and plan_path is None:
-        return Verdict(violations(railway.findings), _notes(railway.findings.evaluator.world))
+        verdict = Verdict(violations(railway.findings), _notes(railway.findings.evaluator.world))
+        if railway.spec.fleet.units:
+            from railspec.plan.depots.checking import with_planned_fleet
+
+            return with_planned_fleet(verdict, railway.findings)
+        return verdict
     diagnostics = Diagnostics()
     world, plan = as_written(railway, scenario, plan_path, diagnostics)
     findings = examine(world, plan)
@@ -95,4 +104,8 @@ def as_written(
             diagnostics.note("no scenario was used, so no disruption was checked", None, hint)
     if plan_path is not None and world.count(Type.PIECE):
         world = _with_written_duties(world, plan_path, diagnostics)
+    if spec.fleet.units:
+        from railspec.plan.depots.checking import with_written_fleet
+
+        return with_written_fleet(world, plan, plan_path, diagnostics)
     return world, plan

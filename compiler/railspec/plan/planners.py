@@ -13,6 +13,10 @@ from railspec.railway.results import Result
 def solve_scenario(
     railway: Railway, scenario: Scenario, solver: str, budget: Budget, watch: Watcher
 ) -> Result:
+    if railway.spec.fleet.units:
+        from railspec.plan.units.solving import solve_with_units
+
+        return solve_with_units(railway, scenario, solver, budget, watch)
     if scenario.crew_changes or scenario.revised:
         from railspec.plan.crews.solving import solve_with_crews
 

@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from railspec.formats.duties_table import duties_csv
+from railspec.formats.fleet_tables import SHUNTING_FILE, UNITS_FILE, shunting_csv, units_csv
 from railspec.formats.output import check_targets, write_files
 from railspec.formats.timetable_table import timetable_csv
 from railspec.plan.checking import PLAN_FILE
@@ -19,15 +20,15 @@ REPORT_FILE = "report.html"
 
 
 def check_result_folder(folder: Path, inputs: Sequence[Path]) -> None:
-    duties = [folder / DUTIES_FILE] if any(each.name == DUTIES_FILE for each in inputs) else []
-    check_targets((folder / PLAN_FILE, *duties, folder / REPORT_FILE), inputs)
+    tables = [folder / each.name for each in inputs if each.name in (DUTIES_FILE, UNITS_FILE, SHUNTING_FILE)]
+    check_targets((folder / PLAN_FILE, *tables, folder / REPORT_FILE), inputs)
 
 
 def stale_plan_warnings(result: Result, folder: Path) -> tuple[Diagnostic, ...]:
     if result.plan is not None:
         return tuple(
             Diagnostic(f"{path} is not from this run, and may not fit the new plan", severity="warning")
-            for path in _stale_duties(result, folder)
+            for path in (*_stale_duties(result, folder), *_stale_unit_tables(result, folder))
         )
     if not (folder / PLAN_FILE).is_file():
         return ()
@@ -65,7 +66,7 @@ def result_tables(result: Result, folder: Path) -> dict[Path, str]:
     files = {folder / PLAN_FILE: timetable_csv(result.plan, result.network)}
     if result.crews:
         files[folder / DUTIES_FILE] = duties_csv(result.crews[0], result.network)
-    return files
+    return files | _unit_tables(result, folder)
 
 
 def _stale_duties(result: Result, folder: Path) -> list[Path]:
@@ -74,3 +75,17 @@ def _stale_duties(result: Result, folder: Path) -> list[Path]:
         return [folder / DUTIES_FILE] if (folder / DUTIES_FILE).is_file() else []
     written = {folder / name for name in option_folders(result.crews)}
     return sorted(path for path in folder.glob(f"*/{DUTIES_FILE}") if path.parent not in written)
+
+
+def _unit_tables(result: Result, folder: Path) -> dict[Path, str]:
+    if result.units is None:
+        return {}
+    files = {folder / UNITS_FILE: units_csv(result.units.units)}
+    if result.units.shunting or (result.units.planned.depots and not result.nothing_done):
+        files[folder / SHUNTING_FILE] = shunting_csv(result.units.shunting)
+    return files
+
+
+def _stale_unit_tables(result: Result, folder: Path) -> list[Path]:
+    paths = (folder / name for name in (UNITS_FILE, SHUNTING_FILE))
+    return [path for path in paths if path.is_file() and path not in _unit_tables(result, folder)]

@@ -13,6 +13,7 @@ from railspec.report.decisions import decisions
 from railspec.report.findings import SEVERITIES
 from railspec.report.passengers import stranded
 from railspec.report.restarts.as_json import crowds_json, restarts_json
+from railspec.report.units.as_json import units_json
 from railspec.report.wording import finite
 from railspec_dsl.diagnostics import Cell, Diagnostic, Place
 
@@ -83,6 +84,7 @@ def result_json(result: Result) -> Json:
             "least_delay": _measured(result.passengers.least_delay, result),
         },
         "crews": crews_json(result, _number),
+        **units_json(result),
         "violations": _violations(result.violations),
         "diagnostics": [diagnostic_json(each) for each in result.diagnostics],
     }

@@ -21,6 +21,7 @@ from railspec.report.findings import findings, instance_text
 from railspec.report.passengers import flow_data, largest_shifts, rival, stranded, trade_text
 from railspec.report.restarts.page import restart_panels
 from railspec.report.simulated import add_simulation, simulation_figures, simulation_panel, wait_text
+from railspec.report.units.page import unit_figures, unit_panels
 from railspec.report.wording import (
     breaks_text,
     counted,
@@ -35,7 +36,7 @@ from railspec.report.wording import (
 )
 
 ASSETS = Path(__file__).with_name("assets")
-STYLES = ("page.css", "diagram.css", "heatmap.css", "loads.css", "restarts.css", "crews.css")
+STYLES = ("page.css", "diagram.css", "heatmap.css", "loads.css", "restarts.css", "crews.css", "units.css")
 SCRIPTS = (
     "common.js",
     "geometry.js",
@@ -52,6 +53,7 @@ SCRIPTS = (
     "journeys.js",
     "crew_sheet.js",
     "crews.js",
+    "units.js",
     "page.js",
 )
 
@@ -70,6 +72,7 @@ def report_html(result: Result) -> str:
     passengers, least, rival_decisions = result.passengers, rival(result.passengers), None
     figures = _objective_figures(result) + _delay_figures(result, late)
     figures += map(Figure._make, simulation_figures(result))
+    figures += map(Figure._make, unit_figures(result))
     add_simulation(data, result)
     simulation = _template("simulation.html").render(simulation_panel(result)) if data.get("journeys") else ""
     any_cancelled = any("cancelled" in train for train in data["trains"])
@@ -100,6 +103,7 @@ def report_html(result: Result) -> str:
         crews = Markup(_template("crews.html").render(crew_panels(result)))
     return _template().render(
         crews=crews,
+        units=Markup(_template("units.html").render(unit_panels(result)) if result.units else ""),
         crews_first=crews_come_first(result),
         simulation=Markup(simulation),
         restarts=Markup(restarts),

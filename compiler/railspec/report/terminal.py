@@ -14,6 +14,7 @@ from railspec.report.findings import SEVERITIES, findings, instance_text
 from railspec.report.passengers import plan_names, stranded, trade_text
 from railspec.report.restarts.text import restart_paragraphs
 from railspec.report.simulated import simulation_figures
+from railspec.report.units.text import unit_paragraphs
 from railspec.report.wording import (
     amount_text,
     breaks_text,
@@ -48,6 +49,7 @@ def result_text(result: Result) -> str:
             [f"{heading}. {explanation}"],
             *conflict_paragraphs(result.conflict),
             _decisions(result),
+            *unit_paragraphs(result),
             *crew_paragraphs(result),
             *restart_paragraphs(result),
             _figures(result),
