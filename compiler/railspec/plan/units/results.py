@@ -20,11 +20,10 @@ from railspec.plan.timetabling import Railway
 from railspec.plan.transfer_orders import transfer_orders
 from railspec.plan.units.line import LinePlan
 from railspec.plan.units.nothing_done import Unaided
-from railspec.plan.units.yards import Rows
 from railspec.railway.fleet import Unit
 from railspec.railway.mediation import Mediation
 from railspec.railway.results import Result, Status
-from railspec.railway.unit_plan import UnitPlan
+from railspec.railway.unit_plan import Rows, UnitPlan
 from railspec_dsl.diagnostics import Diagnostic, InputError
 
 
@@ -36,6 +35,11 @@ class Idle:
     rows: Rows | None
     findings: Findings | None
     is_whole: bool
+
+    @property
+    def valid(self) -> Findings | None:
+        """Its findings, if it could stand as the plan."""
+        return self.findings if self.is_whole and not self.breaks else None
 
     @property
     def breaks(self) -> tuple[str, ...]:

@@ -11,8 +11,9 @@ from railspec.plan.mediation.network import LinkingNetwork, Request, Times
 from railspec.plan.mediation.sides import Draft, Fit, Refusal
 from railspec.plan.units.line import Line, LinePlan
 from railspec.plan.units.wording import DEPOT, LINE, handover
-from railspec.plan.units.yards import Rows, Yards, failure_texts
+from railspec.plan.units.yards import Yards, failure_texts
 from railspec.railway.mediation import Handover
+from railspec.railway.unit_plan import Rows
 from railspec.report.units.rounds import change_text
 
 _NO_ROOM = "the depot finds no shunting plan, even with later entries and exits"

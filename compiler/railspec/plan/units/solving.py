@@ -36,10 +36,11 @@ from railspec.plan.units.sides import DepotFirst, DepotSecond, LineFirst, LineSe
 from railspec.plan.units.train_worlds import for_trains_alone, minimises_delay, with_endless_units
 from railspec.plan.units.turnbacks import without_swaps
 from railspec.plan.units.wording import DEPOT, LINE, broken_texts, handovers
-from railspec.plan.units.yards import Rows, Yards
+from railspec.plan.units.yards import Yards
 from railspec.railway.fleet import Unit, gates_of
 from railspec.railway.mediation import Mediation, Round
 from railspec.railway.results import Result
+from railspec.railway.unit_plan import Rows
 
 _SHARE_FOR_A_BOUND = 1 / 8
 _SHARE_FOR_ALLOWED_CHANGES = 1 / 3
@@ -96,10 +97,10 @@ class Solving:
 
         agreed = self._agreement(budget)
         if agreed.line is None or agreed.rows is None:
-            if idle is None or idle.findings is None or idle.findings.broken or not idle.is_whole:
+            if idle is None or idle.valid is None:
                 status = "infeasible" if self.bound == math.inf else "unknown"
                 return results.without_plan(plain, status, agreed.record, idle), None
-            return self._judged(results.of_nothing_done(plain, idle, agreed.record), idle.findings)
+            return self._judged(results.of_nothing_done(plain, idle, agreed.record), idle.valid)
         line = agreed.line
         findings = fleet_findings(
             line.world, line.windows, line.units, agreed.rows if self._has_depots else None
@@ -107,9 +108,8 @@ class Solving:
         if findings.broken:
             broken = broken_texts(violations(findings))[0]
             raise SolverError(f"the agreed plans break {broken}, so none is written; please report this")
-        if idle and idle.is_whole and idle.findings and not idle.findings.broken:
-            if idle.findings.objectives < findings.objectives:
-                return self._judged(results.of_nothing_done(plain, idle, agreed.record), idle.findings)
+        if idle and idle.valid and idle.valid.objectives < findings.objectives:
+            return self._judged(results.of_nothing_done(plain, idle, agreed.record), idle.valid)
         return self._judged(
             results.of_agreement(plain, line, agreed.rows, findings, agreed.record, idle), findings
         )

@@ -12,11 +12,9 @@ from railspec.plan.depots.checking import fleet_findings
 from railspec.plan.depots.planner import Leeway, Shunting, plan_shunting
 from railspec.plan.units.line import LinePlan
 from railspec.plan.units.wording import handover
-from railspec.railway.depots import ShuntingRow
 from railspec.railway.fleet import Gate, gates_of
 from railspec.railway.mediation import Handover
-
-Rows = tuple[ShuntingRow, ...]
+from railspec.railway.unit_plan import Rows
 
 _SHARE = 1 / 3
 

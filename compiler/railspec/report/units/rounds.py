@@ -19,19 +19,18 @@ def change_text(change: Change) -> str:
     what, before, after = handover_text(change.handover), change.before, change.after
     if before is None or after is None:
         return f"{what} at {clock_time(before or after or 0)} is {'added' if before is None else 'removed'}"
-    way = "later" if after > before else "earlier"
-    return f"{what} is {duration_text(abs(after - before))} {way}, at {clock_time(after)}"
+    return f"{what} is {_shift(before, after)}, at {clock_time(after)}"
 
 
 def request_text(change: Change) -> str:
-    if change.after is None:
-        return f"no {handover_text(change.handover)}"
-    later = (
-        ""
-        if change.before is None
-        else f" ({duration_text(abs(change.after - change.before))} {'later' if change.after > change.before else 'earlier'})"
-    )
-    return f"{handover_text(change.handover)} at {clock_time(change.after)}{later}"
+    what, before, after = handover_text(change.handover), change.before, change.after
+    if after is None:
+        return f"no {what}"
+    return f"{what} at {clock_time(after)}" + ("" if before is None else f", {_shift(before, after)}")
+
+
+def _shift(before: int, after: int) -> str:
+    return f"{duration_text(abs(after - before))} {'later' if after > before else 'earlier'}"
 
 
 def summary(mediation: Mediation) -> str:
