@@ -38,7 +38,7 @@ class Route(NamedTuple):
     span: Span
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Depot:
     name: str
     station: int

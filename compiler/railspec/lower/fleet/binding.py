@@ -26,15 +26,26 @@ def with_fleet(
     world: World, plan: Windows, units: Sequence[Unit], rows: Sequence[ShuntingRow] | None
 ) -> tuple[World, Windows]:
     """The world and the windows in which to judge these tables. With no `rows`, no rule on shunting applies."""
-    fleet, records, units = world.spec.fleet, records_of(world), in_planned_order(units, world)
+    records, units = records_of(world), in_planned_order(units, world)
     if rows is None:
         return with_units(world, units, records, lambda each: kinds_needed(each).isdisjoint(SHUNTED)), plan
-    trains = as_timetable(world, plan)
+    return with_shunting(with_units(world, units, records, lambda _: True), plan, units, rows, records)
+
+
+def with_shunting(
+    world: World,
+    plan: Windows,
+    units: Sequence[Unit],
+    rows: Sequence[ShuntingRow],
+    records: Mapping[str, Record],
+) -> tuple[World, Windows]:
+    """For a world that has these units, which are in the planned order."""
+    fleet, trains = world.spec.fleet, as_timetable(world, plan)
     depths = depths_in(rows, False) if fleet.shunting is None else depths_in(fleet.shunting, True)
     yard, itineraries = YardTables(world, trains, records, depths), itineraries_in(rows, units, trains, fleet)
     for unit in units:
         yard.add(unit, itineraries[unit.name])
-    return with_yard(with_units(world, units, records, lambda _: True), plan, yard)
+    return with_yard(world, plan, yard)
 
 
 def with_units(

@@ -55,11 +55,11 @@ class Amounts:
             return Linear(draft.certain.value(node, frame))
         match node:
             case ex.TimeOf():
-                return Linear.of_events(draft.node[draft.certain.value(node.event, frame)])
+                return draft.times(draft.certain.value(node.event, frame))
             case ex.DelayOf():
                 events = draft.certain.value(node.event, frame)
                 planned = draft.world.column(Type.EVENT, "planned")[events]
-                return Linear(-planned.astype(np.float64), Linear.of_events(draft.node[events]).events)
+                return draft.times(events) - Linear(planned.astype(np.float64))
             case ex.InconvenienceOf():
                 return self._inconvenience(node, site, lean)
             case ex.Sum():

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
-from railspec.graph.arrays import Bools, Ints, Ragged
+from railspec.graph.arrays import Bools, Floats, Ints, Ragged
 from railspec.graph.builder import GraphBuilder
 from railspec.graph.model import CLOCK, FALSE, FIRST, STATEMENT, TRUE, ChoiceKind, EventKind, Origins
 from railspec.graph.solution import Solution
@@ -34,12 +34,18 @@ class Draft:
         self.builder = GraphBuilder()
         self._times = [np.zeros(1, np.int64)]
         self._choices = [np.ones(1, np.bool_)]
+        self.node, self._latest = self._add_nodes()
+        if self.world.allowed is not None:
+            self._add_switches(self.world.allowed.switches)
+
+    def _add_nodes(self) -> tuple[Ints, Floats]:
+        """The graph's event for each time of the windows, and the latest time of each event of the graph."""
+        certain, examples = self.certain, self.examples
         events, calls = self.world.tables[Type.EVENT], self.world.tables[Type.CALL]
         may_stop = np.bincount(calls["base"], calls["stops"], len(calls["base"])) > 0
         passes = ~may_stop[calls["base"][events["call"]]]
         # The two events of a pass are one node, and a variant has the nodes of its base.
         own = ~(passes & events["departs"]) & (events["base"] == events["self"])
-        self.node: Ints = np.cumsum(own)[events["base"]]
         kind = np.where(
             passes, EventKind.PASS, np.where(events["departs"], EventKind.DEPARTURE, EventKind.ARRIVAL)
         )
@@ -47,9 +53,10 @@ class Draft:
         origin[:, FIRST] = events["call"][own]
         times = np.stack([example.windows.earliest[own] for example in examples])
         self.add_events(certain.windows.earliest[own], certain.windows.latest[own], times, kind[own], origin)
-        self._latest = np.concatenate([[0.0], certain.windows.latest[own]])
-        if self.world.allowed is not None:
-            self._add_switches(self.world.allowed.switches)
+        return np.cumsum(own)[events["base"]], np.concatenate([[0.0], certain.windows.latest[own]])
+
+    def times(self, events: Ints) -> Linear:
+        return Linear.of_events(self.node[events])
 
     def _add_switches(self, switches: Switches) -> None:
         """They are the first choices, so their literals mean the same in the graph."""

@@ -17,6 +17,7 @@ from railspec.graph.model import (
     TRUE,
     Citation,
     Graph,
+    Label,
     Legend,
     Objective,
 )
@@ -102,7 +103,7 @@ def ground(
     planned = Evaluator(world, windows.as_planned(world), Ties.as_planned(world), one_unit)
     earliest = possible.earliest if since is None else np.clip(since, possible.earliest, within)
     nearby = replace(certain, windows=Windows(earliest, within, possible.platforms))
-    grounder = _Grounder(Draft(certain, nearby, [planned] if start is None else [planned, start]))
+    grounder = Grounder(Draft(certain, nearby, [planned] if start is None else [planned, start]))
     grounder.limit_routes(replace(routes or RouteLimits(), checkpoint=checkpoint))
     for requirement in world.rules.requirements if requirements is None else requirements:
         checkpoint()
@@ -110,7 +111,7 @@ def ground(
     return grounder.finished(world.scenario.objectives if objectives is None else objectives)
 
 
-class _Grounder:
+class Grounder:
     def __init__(self, draft: Draft) -> None:
         self._draft, self._conditions = draft, Conditions(draft)
         self._rules: list[Citation] = []
@@ -132,10 +133,8 @@ class _Grounder:
         site = self._site(frame, citation(requirement.span, requirement.rule.name))
         where = [each for loop in requirement.loops for each in loop.where]
         site.origin[:, STATEMENT] = statements_behind([*where, condition], frame, draft.certain)
-        for column, events in zip(
-            (FIRST, SECOND), subject_events(requirement, frame, draft.certain), strict=False
-        ):
-            site.origin[:, column] = draft.world.tables[Type.EVENT]["call"][events]
+        for column, labels in zip((FIRST, SECOND), self._labels(requirement, frame), strict=False):
+            site.origin[:, column] = labels
         if requirement.cost is None:
             self._conditions.enforce(condition, site)
         else:
@@ -145,19 +144,32 @@ class _Grounder:
 
     def finished(self, objectives: Sequence[ex.Expression]) -> Grounded:
         draft, world = self._draft, self._draft.world
+        forms = self._forms(objectives)
+        draft.builder.selections = self._conditions.platforms.selections()
+        graph = self._graph(forms, CallLabels(world))
+        np.minimum.at(graph.events.reach, draft.node, draft.nearby.windows.latest.astype(np.int64))
+        return Grounded(world, graph, draft.node, draft.last_example(), self._conditions.amounts.losses)
+
+    def _labels(self, requirement: Requirement, frame: Frame) -> list[Ints]:
+        calls = self._draft.world.tables[Type.EVENT]["call"]
+        return [calls[events] for events in subject_events(requirement, frame, self._draft.certain)]
+
+    def _forms(self, objectives: Sequence[ex.Expression]) -> list[Linear]:
+        world = self._draft.world
         objectives = [with_present_folds(each, world) for each in objectives]
         sites = [self._site(Frame.of(1), citation(each.span, "objective")) for each in objectives]
         forms = [
             self._conditions.amounts.form(*each, Lean.OVER) for each in zip(objectives, sites, strict=True)
         ]
-        forms[:1] = [Linear.total([*forms[:1], *self._penalties])]
-        draft.builder.selections = self._conditions.platforms.selections()
-        legend = Legend([*map(citation, world.statements), *self._rules], CallLabels(world))
+        return [Linear.total([*forms[:1], *self._penalties]), *forms[1:]]
+
+    def _graph(self, forms: Sequence[Linear], labels: Sequence[Label]) -> Graph:
+        draft, world = self._draft, self._draft.world
+        legend = Legend([*map(citation, world.statements), *self._rules], labels)
         graph = draft.builder.build([self._objective(form) for form in forms], legend)
         for table in (graph.events, graph.choices, graph.arcs, graph.rows, graph.clauses):
             table.origin[:, RULE] += len(world.statements) * (table.origin[:, RULE] >= 0)
-        np.minimum.at(graph.events.reach, draft.node, draft.nearby.windows.latest.astype(np.int64))
-        return Grounded(world, graph, draft.node, draft.last_example(), self._conditions.amounts.losses)
+        return graph
 
     def _site(self, frame: Frame, rule: Citation) -> Site:
         origin = np.full((len(frame), 4), -1, np.int32)

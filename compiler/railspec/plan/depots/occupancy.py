@@ -1,0 +1,118 @@
+"""Which tracks and areas are taken when.
+
+This only steers the search for itineraries towards those that the library's rules accept. What is allowed is for
+the rules' own text to say, in the graph and in the check.
+"""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+from typing import NamedTuple
+
+from railspec.lower.fleet.itineraries import Itinerary
+from railspec.plan.depots.needs import Need
+from railspec.railway.depots import END_OF_DAY, Depot, DepotClosure, Route
+
+CLOSED = ""
+
+
+class Hold(NamedTuple):
+    """`depth` orders those that begin the day on a track, and is None where any order will do."""
+
+    arr: int
+    dep: int
+    unit: str
+    depth: int | None = None
+    begun: bool = False
+
+
+class Occupancy:
+    def __init__(self, depots: Sequence[Depot], closures: Sequence[DepotClosure]) -> None:
+        self.depots = depots
+        self.on_track: dict[tuple[int, int], list[Hold]] = defaultdict(list)
+        self.closed: dict[tuple[int, int, int | None], list[Hold]] = defaultdict(list)
+        self._in_area: dict[tuple[int, str], list[Hold]] = defaultdict(list)
+        self._held: dict[str, list[tuple[list[Hold], Hold]]] = defaultdict(list)
+        for depot, track, other, start, end, _ in closures:
+            self.closed[depot, track, other].append(Hold(start, end, CLOSED))
+            if other is not None:
+                self.closed[depot, other, track].append(Hold(start, end, CLOSED))
+
+    def place(self, need: Need, itinerary: Itinerary) -> None:
+        """In the place of whatever the unit held."""
+        name = need.unit.name
+        self.release(name)
+        for at, stand in enumerate(itinerary):
+            hold = Hold(stand.arr, stand.dep, name, need.depth, at < need.record.begun)
+            self._held[name].append((self.on_track[stand.depot, stand.track], hold))
+        for one, other in pairwise(itinerary):
+            route = self.depots[one.depot].route(one.track, other.track) if one.visit == other.visit else None
+            if route and route.area:
+                self._held[name].append(
+                    (self._in_area[one.depot, route.area], Hold(one.dep, other.arr, name))
+                )
+        for holds, hold in self._held[name]:
+            holds.append(hold)
+            holds.sort(key=lambda each: each.arr)
+
+    def release(self, unit: str) -> None:
+        for holds, hold in self._held.pop(unit, ()):
+            holds.remove(hold)
+
+    def blockers(self, need: Need, itinerary: Itinerary) -> set[str]:
+        """The other units, and CLOSED, in the way of what has not happened yet."""
+        record, found = need.record, set()
+        for at, stand in enumerate(itinerary[record.ended :], record.ended):
+            hold = Hold(stand.arr, stand.dep, need.unit.name, need.depth, at < record.begun)
+            found.update(self.in_the_way(stand.depot, stand.track, hold))
+        for one, other in pairwise(itinerary[record.ended :]):
+            if one.visit == other.visit and (route := self.depots[one.depot].route(one.track, other.track)):
+                holds = [
+                    *self.in_area(one.depot, route),
+                    *self.closed.get((one.depot, one.track, other.track), ()),
+                ]
+                found.update(each.unit for each in holds if each.arr < other.arr and one.dep < each.dep)
+        return found - {need.unit.name}
+
+    def in_the_way(self, depot: int, track: int, own: Hold) -> Iterator[str]:
+        arr, dep, _, depth, begun = own
+        if not begun and any(
+            arr < each.dep and (each.arr < dep or each.arr <= arr)
+            for each in self.closed.get((depot, track, None), ())
+        ):
+            yield CLOSED
+        met = [
+            each
+            for each in self.on_track[depot, track]
+            if each.arr <= arr < each.dep or arr <= each.arr < dep
+        ]
+        if not met:
+            return
+        details = self.depots[depot].tracks[track]
+        holds = 1 if details.kind == "access" else details.holds
+        for time in {arr, *(each.arr for each in met if each.arr > arr)} if len(met) >= holds else ():
+            there = [each for each in met if each.arr <= time < each.dep or each.arr == time]
+            if len(there) >= holds and not (begun and all(each.begun for each in there)):
+                yield from (each.unit for each in there)
+        for each in met if holds > 1 else ():
+            if each.arr == arr == 0:
+                if depth is None or each.depth is None:
+                    continue
+                deeper, outer = (own, each) if depth < each.depth else (each, own)
+            else:
+                deeper, outer = (own, each) if arr < each.arr else (each, own)
+            if (deeper.dep != END_OF_DAY and outer.dep >= deeper.dep) or each.arr == arr > 0:
+                yield each.unit
+
+    def in_area(self, depot: int, route: Route) -> Sequence[Hold]:
+        return self._in_area[depot, route.area] if route.area else ()
+
+    def first_free(self, depot: int, route: Route, time: int) -> int:
+        """The first time from this one on at which a move finds the route's area free."""
+        for each in self.in_area(depot, route):
+            if each.arr >= time + route.takes:
+                break
+            time = max(time, each.dep)
+        return time
