@@ -10,7 +10,6 @@ from railspec.formats.demand.reading import read_demand, warn_of_times_after_mid
 from railspec.formats.duties_table import read_duties
 from railspec.formats.spec_files import beside, read_spec_files
 from railspec.formats.timetable_table import read_timetable, service_names, train_names
-from railspec.lower.resolve.later import LATER_HINT, not_in_this_version
 from railspec.lower.resolve.names import Lost
 from railspec.lower.resolve.resolver import Resolver
 from railspec.lower.spec import Spec
@@ -102,19 +101,41 @@ def load_spec(path: Path, overrides: Mapping[str, str], unsaved: Mapping[str, st
     if len(diagnostics.errors) > errors_before or len(readable) < len(table_statements["duties"]):
         lost = replace(lost, any_crew=True)
 
+    fleet, fleet_tables = (
+        None,
+        {kind: _paths(table_statements[kind], diagnostics) for kind in ("units", "tasks", "shunting")},
+    )
+    if any(fleet_tables.values()) or any(
+        isinstance(each, syntax.Depot | syntax.UnitClass) for each in statements
+    ):
+        from railspec.plan.depots.loading import load_fleet
+
+        fleet = load_fleet(
+            statements, fleet_tables, network, timetable, resolver.constant, diagnostics, unread
+        )
+
     spec = resolver.spec(
         network,
         timetable,
         lost if trains or lost.trains else replace(lost, any_train=True),
         duties,
         demand.kinds if demand else (),
+        fleet,
     )
     if diagnostics.errors:
         raise InputError(_in_order(diagnostics.errors))
     _note_passing_loops(lines, network, diagnostics)
     revisions = [each.revised for each in spec.scenarios.values() if each.revised]
     named_tables = map(
-        beside, (*tables, *code_tables, *duty_tables, *revisions, *(each.path for each in demands))
+        beside,
+        (
+            *tables,
+            *code_tables,
+            *duty_tables,
+            *(path for own in fleet_tables.values() for path in own),
+            *revisions,
+            *(each.path for each in demands),
+        ),
     )
     inputs = tuple(dict.fromkeys((*sources.paths, *named_tables)))
     spec = replace(
@@ -136,12 +157,18 @@ def _with_faulty_trains(lost: Lost, table: Path, read: Sequence[Train]) -> Lost:
 def _tables(
     statements: Sequence[syntax.Statement], diagnostics: Diagnostics
 ) -> dict[str, list[syntax.TableFrom]]:
-    tables: dict[str, list[syntax.TableFrom]] = {"timetable": [], "demand": [], "codes": [], "duties": []}
+    tables: dict[str, list[syntax.TableFrom]] = {
+        "timetable": [],
+        "demand": [],
+        "codes": [],
+        "duties": [],
+        "units": [],
+        "tasks": [],
+        "shunting": [],
+    }
     for statement in (each for each in statements if isinstance(each, syntax.TableFrom)):
         table, kind = statement.table, name_key(statement.table.text)
-        if later := not_in_this_version("table", table.text):
-            diagnostics.error(later, table.span, LATER_HINT)
-        elif kind not in tables:
+        if kind not in tables:
             hint = f"write `{closest(kind, tables) or 'timetable'} from {statement.path.span.text}`"
             diagnostics.error(f"no table called {table.text}", table.span, hint)
         else:
