@@ -274,6 +274,8 @@ class Spec:
     measures: Mapping[str, Expression] = field(default_factory=dict)
     demand: Demand | None = None
     fleet: Fleet = field(default_factory=Fleet)
+    # What the shunting planner minimises, if there are units.
+    shunting_objectives: tuple[Expression, ...] = ()
     tests: tuple[SpecTest, ...] = ()
     # Before any limit of the spec's own hides one.
     library_limits: Mapping[str, Limit] = field(default_factory=dict)

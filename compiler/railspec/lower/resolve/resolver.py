@@ -12,6 +12,7 @@ from railspec.lower.resolve import crews, limits, rules
 from railspec.lower.resolve.constants import constant
 from railspec.lower.resolve.expectations import as_scenario, spec_test
 from railspec.lower.resolve.failure import Reported
+from railspec.lower.resolve.fleet import shunting_objective, with_fleet
 from railspec.lower.resolve.lets import Definition, Meaning, Words
 from railspec.lower.resolve.names import Lost, Names
 from railspec.lower.resolve.passengers import require_demand
@@ -21,6 +22,7 @@ from railspec.lower.resolve.simulated import refuse_simulated_rules
 from railspec.lower.resolve.typer import Typer
 from railspec.lower.spec import Requirement, Rule, RuleBook, Scenario, Spec
 from railspec.lower.types import COLLECTIONS, Type
+from railspec.railway.fleet import Fleet
 from railspec.railway.network import Network
 from railspec.railway.roster import DutyRow
 from railspec.railway.timetable import Timetable
@@ -68,8 +70,11 @@ class Resolver:
         lost: Lost,
         duties: Sequence[DutyRow] = (),
         kinds: Sequence[str] = (),
+        fleet: Fleet | None = None,
     ) -> Spec:
+        fleet = fleet or Fleet()
         self._names.declare(network, timetable, lost, crews.crew_names(duties, self._statements), kinds)
+        self._names.declare_fleet(fleet)
         roster = crews.roster(duties, self._statements, self._typer, self._words)
         self._declare_limits(self._library, self._library_words)
         library_book, library_rules = self._book(self._library, self._library_words, {}, library=True)
@@ -78,6 +83,7 @@ class Resolver:
         book, known_rules = self._book(self._statements, self._words, library_rules)
         delay = self._library_words.library["delay"]
         undisrupted = Scenario(None, (self._typer.definition(delay, None, delay.name.span),))
+        undisrupted = with_fleet(undisrupted, self._statements, self._typer, self._words)
         scenarios: dict[str, Scenario] = {}
         seen: dict[str, Span] = {}
         plain_nodes = [each for each in self._statements if type(each) is syntax.Scenario]
@@ -88,6 +94,7 @@ class Resolver:
             plain = scenario(
                 with_earlier_rounds(node, plain_nodes), undisrupted, own_book, self._typer, words
             )
+            plain = with_fleet(plain, node.body, self._typer, words)
             return with_crews(plain, node, scenarios, roster, self._typer, words), own_rules, words
 
         for node in plain_nodes:
@@ -110,6 +117,10 @@ class Resolver:
             tests=tests,
             undisrupted=undisrupted,
             roster=roster,
+            fleet=fleet,
+            shunting_objectives=(shunting_objective(self._typer, self._library_words),)
+            if fleet.units
+            else (),
             measures=crew_measures(self._typer, self._library_words)
             if any(each.crew_changes for each in with_tests) or roster.crews
             else {},
