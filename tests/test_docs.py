@@ -1,9 +1,11 @@
 """The manual's commands print what it says, and its examples load."""
 
 import json
+import os
 import re
 import shlex
 import shutil
+import subprocess
 from pathlib import Path
 
 import pytest
@@ -50,17 +52,30 @@ def test_ci_runs_the_readmes_test_command():
     assert blocks("README.md", "sh")[1].replace(" && ", "\n") in page(".ci/run")
 
 
-def test_the_tutorial_goes_as_written(run):
-    steps = re.findall(r"(?:`([\w.]+)`:\n\n)?^```(\w+)\n(.*?)^```", page("docs/tutorial.md"), re.M | re.S)
-    assert {language for _, language, _ in steps} == {"rail", "csv", "console"}
-    for name, language, text in steps:
-        if language == "console":
-            command, _, shown = text.partition("\n")
-            printed = run(command.removeprefix("$ railspec "))
-            assert re.fullmatch(".*".join(map(re.escape, shown.split("…\n"))), printed, re.DOTALL), printed
+@pytest.mark.skipif(not shutil.which("git"), reason="git is not installed")
+def test_the_tutorial_goes_as_written(run, monkeypatch):
+    for role in ("AUTHOR", "COMMITTER"):
+        monkeypatch.setenv(f"GIT_{role}_NAME", "Test")
+        monkeypatch.setenv(f"GIT_{role}_EMAIL", "test@example.invalid")
+    monkeypatch.setenv("GIT_CONFIG_GLOBAL", os.devnull)
+    step = r"(?:(This is|Add this to)\s`([\w.]+)`:\n\n)?^```(\w+)\n(.*?)^```"
+    for verb, name, language, text in re.findall(step, page("docs/tutorial.md"), re.M | re.S):
+        if verb == "This is":
+            assert Path(name).read_text(encoding="utf-8") == text
+        elif verb:
+            Path(name).write_text(f"{Path(name).read_text(encoding='utf-8')}\n{text}", encoding="utf-8")
         else:
-            Path(name).write_text(text, encoding="utf-8")
-    assert highs(Path("model.lp")) == pytest.approx(1860)
+            assert language == "console"
+            for command, shown in (each.split("\n", 1) for each in re.split(r"^\$ ", text, flags=re.M)[1:]):
+                program, _, arguments = command.partition(" ")
+                if program == "cd":
+                    monkeypatch.chdir(arguments)
+                elif program == "git":
+                    subprocess.run(shlex.split(command), check=True)
+                else:
+                    pattern, printed = ".*".join(map(re.escape, shown.split("…\n"))), run(arguments)
+                    assert re.fullmatch(pattern, printed, re.DOTALL), printed
+    assert highs(Path("model.lp")) == pytest.approx(660)
 
 
 @pytest.mark.parametrize(
