@@ -44,6 +44,7 @@ class Violation:
     standing: Standing = "broken"
     crews: tuple[str, ...] = ()
     units: tuple[str, ...] = ()
+    tasks: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)

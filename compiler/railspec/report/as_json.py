@@ -148,6 +148,7 @@ def _violations(violations: Iterable[Violation]) -> list[Json]:
             "statement": source(each.statement),
             "crews": list(each.crews),
             "units": list(each.units),
+            "tasks": list(each.tasks),
             "trains": list(each.trains),
             "place": each.place,
             "time": None if each.time is None else clock_time(each.time),
