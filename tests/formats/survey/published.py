@@ -44,7 +44,7 @@ def load(result, folder):
     return load_spec(folder / "line.rail", {})
 
 
-def assert_passes_check(result, folder):
+def assert_passes_check(result, folder, notes=False):
     """Nothing is left to complete, and `trust timetable` is there only if it is needed."""
     spec = load(result, folder)
     for train in spec.timetable.trains:
@@ -53,7 +53,7 @@ def assert_passes_check(result, folder):
             assert (call.platform is None) == (not spec.network.stations[call.station].all_platforms)
     verdict = check(completed(spec), None, None)
     assert verdict.broken == ()
-    assert verdict.diagnostics == ()
+    assert [each for each in verdict.diagnostics if not (notes and each.severity == "note")] == []
     assert bool(verdict.violations) == ("\ntrust timetable" in result.spec)
     return spec
 

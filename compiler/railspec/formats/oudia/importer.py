@@ -224,13 +224,10 @@ def _remarks(
         any(entries[each.visits[end].entry].place != entries[own[end].entry].place for end in (0, -1))
         for each, own in timed.items()
     ):
-        yield f"{counted(cut, 'train starts or ends', 'trains start or end')} at a first or last time, with cells beyond it."
+        yield f"{counted(cut, 'train is', 'trains are')} cut short at a first or last time: the rest has none."
     if repeated := [
         name for name, count in Counter(each.name for each in entries).items() if count > 1 and name in served
     ]:
         yield f"Listed more than once, and taken as one station: {listed(repeated)}."
     if shunted:
-        yield (
-            f"{counted(shunted, 'link')} between trains by way of a shunt, or for a portion, "
-            f"{'is no turnback' if shunted == 1 else 'are no turnbacks'} on one platform, so no delay carries over there."
-        )
+        yield f"No delay carries over {counted(shunted, 'link')} by way of a shunt, or of a coupled portion."

@@ -48,6 +48,9 @@ class Hops:
         known = self._least_time.get(pair(a, b))
         return known if known is not None else (self.straight(a, b) or 0.0) / ASSUMED_SPEED
 
+    def usual_time(self, a: int, b: int) -> float:
+        return self._usual_time.get(pair(a, b)) or self.time(a, b)
+
     def straight(self, a: int, b: int) -> float | None:
         here, there = self._stations[a].point, self._stations[b].point
         return distance(here, there) if here and there else None
@@ -62,8 +65,7 @@ class Hops:
         return "straight lines between stations" if self.straight(a, b) else "guessed from running times"
 
     def length(self, a: int, b: int) -> int:
-        metres = self.measured(a, b) or self.straight(a, b)
-        metres = metres or (self._usual_time.get(pair(a, b)) or self.time(a, b)) * ASSUMED_SPEED
+        metres = self.measured(a, b) or self.straight(a, b) or self.usual_time(a, b) * ASSUMED_SPEED
         return max(1, round(metres / RESOLUTION)) * RESOLUTION
 
     def misses(self, a: int, b: int, station: int) -> bool:

@@ -12,6 +12,9 @@ from railspec.formats.survey.sections import Way
 # The share of its interpolated time that a run may lose, so that a pass can move.
 EASY, UTMOST = 0.25, 0.5
 
+# Seconds over the usual running time that rounding cannot explain. A stop with only a departure then has a wait.
+HIDDEN_WAIT = 120
+
 
 @dataclass
 class Journey:
@@ -50,9 +53,13 @@ def journey(trip: Trip, way: Way, hops: Hops) -> Journey:
     times = [time or 0 for time in published]
     since, until = [0] * len(times), [0] * len(times)
     for (first, start), (last, end) in pairwise(known):
+        reached = end
+        if last % 2 and last - first > 1:
+            usual = round(sum(hops.usual_time(*leg) for leg in pairwise(way[first // 2 : last // 2 + 1])))
+            reached = start + usual if halts[last // 2].stops and end - start >= usual + HIDDEN_WAIT else end
         for event in range(first + 1, last):
             share = (metres[event // 2] - metres[first // 2]) / (metres[last // 2] - metres[first // 2])
-            times[event] = start + round(share * (end - start))
+            times[event] = start + round(share * (reached - start))
             since[event], until[event] = times[event] - start, end - times[event]
     timeless = [halt.arrival is None and halt.departure is None for halt in halts]
     return Journey(trip, way, halts, [halt.stops for halt in halts], timeless, times, since, until)

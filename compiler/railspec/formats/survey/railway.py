@@ -24,7 +24,7 @@ from railspec.formats.survey.platforms import lay_platforms
 from railspec.formats.survey.published import Published
 from railspec.formats.survey.sections import find_ways
 from railspec.formats.survey.services import rank_services
-from railspec.formats.survey.single_track import crossing_wishes, likely_single, still_single
+from railspec.formats.survey.single_track import crossing_wishes, likely_single, lone_meetings, still_single
 from railspec.formats.survey.stays import Layout, Reason
 from railspec.formats.survey.tracks import Tracks, lay_tracks
 from railspec.railway.network import Network, Station
@@ -37,7 +37,8 @@ class Survey:
 
     `quadruple` and `loops` hold the pairs of a slow and a fast train that overtake at each place.
     `least_dwell` is the shortest stop at each station where trains wait longer to be overtaken.
-    `distances` says how each section's length is known. On `single` sections no opposing trains meet.
+    `distances` says how each section's length is known. On `single` sections no opposing trains meet,
+    and on those with `lone_meetings` only these two.
     `ids` are the source's own, as further columns of the timetable.
     """
 
@@ -51,6 +52,7 @@ class Survey:
     least_dwell: dict[int, int]
     distances: frozenset[str]
     single: frozenset[Pair]
+    lone_meetings: dict[Pair, tuple[int, int]]
     ids: dict[str, list[str]]
 
 
@@ -64,7 +66,10 @@ def survey(published: Published) -> Survey:
     meetings = find_meetings(journeys, headway)
     overtakes = place_overtakes(journeys, meetings, headway)
     single = likely_single(lines, journeys)
-    move_passes(journeys, meetings, overtakes, headway, list(crossing_wishes(journeys, single)))
+    slips = lone_meetings(lines, journeys, single)
+    move_passes(
+        journeys, meetings, overtakes, headway, list(crossing_wishes(journeys, single | slips.keys()))
+    )
 
     tracks = lay_tracks(journeys, overtakes)
     sections = tuple(
@@ -90,6 +95,7 @@ def survey(published: Published) -> Survey:
         least_dwell=_least_dwell(journeys, set(loops)),
         distances=frozenset(hops.source(each.start, each.end) for each in sections),
         single=still_single(journeys, single - tracks.quadruple.keys()),
+        lone_meetings=slips,
         ids=_ids(journeys),
     )
 

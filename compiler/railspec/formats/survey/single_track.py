@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from bisect import bisect_left
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from itertools import accumulate, groupby, pairwise
+from itertools import accumulate, groupby, islice, pairwise, product
 
 from railspec.formats.survey.hops import Pair, pair
 from railspec.formats.survey.journeys import UTMOST, Journey
@@ -39,14 +39,36 @@ def likely_single(lines: Sequence[Line], journeys: Sequence[Journey]) -> set[Pai
     return found
 
 
+def lone_meetings(
+    lines: Sequence[Line], journeys: Sequence[Journey], single: set[Pair]
+) -> dict[Pair, tuple[int, int]]:
+    """The sections amid single track on which just two trains meet, which may be a slip in their times."""
+    runs, found = runs_by_section(journeys), {}
+    for line in lines:
+        legs = [pair(*leg) for leg in pairwise(line.stations)]
+        for index, leg in enumerate(legs):
+            around = {*legs[max(index - 1, 0) : index + 2]} - {leg}
+            if leg in single or not around or not around <= single:
+                continue
+            meetings = (
+                (a.train, b.train)
+                for a, b in product(runs.get(leg, ()), runs.get(leg[::-1], ()))
+                if _room(journeys, a, b) < 0 and _room(journeys, b, a) < 0
+            )
+            if len(first := list(islice(meetings, 2))) == 1:
+                found[leg] = first[0]
+    return found
+
+
+def _room(journeys: Sequence[Journey], first: Side, then: Side) -> float:
+    """The most time that there can be from one run's end to another's start."""
+    leaves, arrives = journeys[then.train], journeys[first.train]
+    return leaves.latest(then.event, UTMOST) - arrives.earliest(first.event + 1, UTMOST)
+
+
 def crossing_wishes(journeys: Sequence[Journey], sections: Iterable[Pair]) -> Iterator[Wish]:
     """Of two opposing runs, the one that can more easily be off the section first is."""
     runs = runs_by_section(journeys)
-
-    def room(first: Side, then: Side) -> float:
-        leaves, arrives = journeys[then.train], journeys[first.train]
-        return leaves.latest(then.event, UTMOST) - arrives.earliest(first.event + 1, UTMOST)
-
     for a, b in sorted(sections):
         sides = sorted(
             (journeys[side.train].earliest(side.event, UTMOST), side, leg)
@@ -59,7 +81,7 @@ def crossing_wishes(journeys: Sequence[Journey], sections: Iterable[Pair]) -> It
             )
             for _, other, other_leg in sides[index + 1 : end]:
                 if other_leg != leg and other.train != one.train:
-                    first, then = max((one, other), (other, one), key=lambda order: room(*order))
+                    first, then = max((one, other), (other, one), key=lambda order: _room(journeys, *order))
                     yield Wish(Side(first.train, first.event + 1), then, 0, IN_ORDER)
 
 

@@ -30,8 +30,8 @@ def spec_text(survey: Survey, heading: str, date: datetime.date | None = None, t
     day = f" date {quoted(date.isoformat())}" if date else ""
     day += f" timezone {quoted(timezone)}" if timezone else ""
     introduction = (
-        f"The source has {'platforms, but no other' if given else 'no'} track plan and no operating rules. Each GUESS is the least that lets the "
-        "timetable run, or a limit that it keeps: confirm it or correct it. "
+        f"The source has {'platforms, but no other' if given else 'no'} track plan and no operating rules. "
+        "Each GUESS is the least that lets the timetable run, or a limit that it keeps: confirm it or correct it. "
         f"Distances are {listed(sorted(survey.distances))}."
     )
     blocks = [
@@ -78,6 +78,7 @@ def _lines(survey: Survey) -> Iterator[list[str]]:
         new = {pair(*leg) for leg in legs} - sections
         text += _quadruples(survey, line, _stretches(legs, new & survey.quadruple.keys()))
         text += _singles(survey, line, _stretches(legs, new & survey.single))
+        text += _lone_meetings(survey, [leg for leg in legs if pair(*leg) in new])
         sections |= new
         stations.update(line.stations)
         yield [*text, "}"]
@@ -154,6 +155,16 @@ def _singles(survey: Survey, line: Line, stretches: Sequence[Sequence[Pair]]) ->
             "  ",
         )
     yield from (f"  # single {ends}" for stretch in stretches for ends in _between(survey, line, stretch))
+
+
+def _lone_meetings(survey: Survey, legs: Sequence[Pair]) -> Iterator[str]:
+    for start, end in legs:
+        if trains := survey.lone_meetings.get(pair(start, end)):
+            names = listed(survey.timetable.trains[each].name for each in trains)
+            where = f"{_name(survey, start)} and {_name(survey, end)}"
+            yield from _comment(
+                f"Between {where} only {names} meet. If their times have a slip, add that section too.", "  "
+            )
 
 
 def _limit(survey: Survey, limit: Limit) -> Iterator[str]:

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 
 from railspec.formats.survey.hops import Pair, pair
 from railspec.formats.survey.journeys import Journey
+from railspec.formats.survey.limits import SHORTEST_GAP
 from railspec.formats.survey.meetings import Side, runs_by_section
 from railspec.formats.survey.overtakes import Overtake
 from railspec.railway.timetable import TRACKS
@@ -41,8 +42,12 @@ def lay_tracks(journeys: Sequence[Journey], overtakes: Sequence[Overtake]) -> Tr
         taken[slow], taken[fast] = SLOW, FAST
     for leg, sides in runs.items():
         if pair(*leg) in quadruple:
-            for side in sides:
-                taken.setdefault(side, _usual_track(journeys[side.train], side, taken))
+            for index, side in enumerate(sides):
+                if side not in taken:
+                    usual = _usual_track(journeys[side.train], side, taken)
+                    near = sides[max(index - 2, 0) : index + 3]
+                    busy = {taken.get(other) for other in near if _too_close(journeys, side, other)}
+                    taken[side] = next((each for each in (usual, *TRACKS) if each not in busy), usual)
     return Tracks(dict(quadruple), taken)
 
 
@@ -55,6 +60,11 @@ def _inversions(journeys: Sequence[Journey], sides: Sequence[Side]) -> list[tupl
         found += [(other, side) for end, other in running if end > arrives]
         running.append((arrives, side))
     return found
+
+
+def _too_close(journeys: Sequence[Journey], a: Side, b: Side) -> bool:
+    first, second = (journeys[train].times[event : event + 2] for train, event in (a, b))
+    return any(abs(one - other) < SHORTEST_GAP for one, other in zip(first, second, strict=True))
 
 
 def _usual_track(journey: Journey, side: Side, taken: dict[Side, str]) -> str:
