@@ -69,10 +69,14 @@ class Path(NamedTuple):
 
 
 class Passage(NamedTuple):
-    """Least seconds in a depot: from the arrival until the tasks are `done`, and from then to the departure."""
+    """Least seconds in a depot: from the arrival until the tasks are `done`, and from then to the departure.
+
+    A unit that is called out of the stabling tracks needs the time `to_fetch`.
+    """
 
     done: int
     out: int
+    to_fetch: int
 
 
 @dataclass(frozen=True)

@@ -184,13 +184,12 @@ class Costing:
             return (), 0
         chosen: tuple[Task, ...] = ()
         bare = problem.passage(depot, ())
-        ready = 0 if bare is None else (0 if last == DAWN else entry + bare.done) + bare.out
-        if bare is not None and (
-            self._owner.get(number) != unit or self._way_before.get(number) is not depot
-        ):
-            ready = max(ready, problem.now + bare.out)
-        if bare is not None and stock.busy:
-            ready = max(ready, stock.busy + bare.out)
+        if bare is None:
+            return (), 0
+        ready = (0 if last == DAWN else entry + bare.done) + bare.out
+        is_called_out = self._owner.get(number) != unit or self._way_before.get(number) is not depot
+        if is_called_out and (last == DAWN or entry + bare.done < problem.now):
+            ready = max(ready, max(problem.now, stock.busy) + bare.to_fetch)
         for task in tasks:
             if (passage := problem.passage(depot, (*chosen, task))) is None:
                 continue

@@ -13,7 +13,6 @@ from railspec.lower.check.checker import Findings
 from railspec.lower.check.violations import violations
 from railspec.lower.fleet.binding import bound_by_units
 from railspec.lower.types import Type
-from railspec.lower.world.evaluator import Evaluator
 from railspec.lower.world.plans import as_timetable
 from railspec.lower.world.windows import Windows
 from railspec.lower.world.world import World
@@ -37,7 +36,6 @@ _FEWEST_CHANGES = 1e6
 # Once the depots have answered, other work for the units may cost another round, so it has to gain more.
 _JOIN_IN_A_REWORK = 300.0
 
-_LATEST_FOR_A_DEPOT = 4 * 3600
 _SHARE = 1 / 4
 _MOST_SOLVES = 6
 
@@ -56,12 +54,6 @@ class LinePlan:
     @cached_property
     def times(self) -> Times:
         return handovers(gates_of(self.units, as_timetable(self.world, self.windows)))
-
-    def latest(self, event: int) -> int:
-        """How late a depot may ask for it to be."""
-        lateness = Evaluator(self.world, self.windows).limit(self.world.spec.library_limits["lateness"]).value
-        limit = self.world.tables[Type.EVENT]["planned"][event] + min(lateness[event], _LATEST_FOR_A_DEPOT)
-        return int(max(limit, self.windows.earliest[event]))
 
 
 @dataclass

@@ -15,7 +15,7 @@ from railspec.lower.types import Type
 from railspec.lower.world import windows
 from railspec.lower.world.evaluator import Evaluator
 from railspec.lower.world.world import World
-from railspec.plan.depots.transit import least_stay
+from railspec.plan.depots.transit import least_stay, way_out
 from railspec.plan.units.circulation import DUSK, Circulation, Need, Passage, Path, Spot, Stock, Trip, Way
 from railspec.plan.units.turnbacks import NO_TRAIN, why_not_turned
 from railspec.railway.depots import Depot
@@ -161,4 +161,4 @@ class _Passages:
         if whole is None:
             return None
         done = least_stay(depot, tasks, exit=False) if tasks else whole // 2
-        return None if done is None else Passage(done, whole - done)
+        return None if done is None else Passage(done, whole - done, way_out(depot))

@@ -2,11 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 
+import numpy as np
+
 from railspec.backends.engine import Budget
+from railspec.lower.fleet.record import gate_event
 from railspec.lower.types import Type
+from railspec.lower.world.evaluator import Evaluator
 from railspec.lower.world.plans import as_timetable
 from railspec.plan.depots.checking import fleet_findings
 from railspec.plan.depots.planner import Leeway, Shunting, plan_shunting
@@ -17,6 +21,7 @@ from railspec.railway.mediation import Handover
 from railspec.railway.unit_plan import Rows
 
 _SHARE = 1 / 3
+_LATEST = 4 * 3600
 
 # A late arrival delays one call, but may hold up the trains behind it.
 _CALLS_OF_AN_ENTRY = 2
@@ -38,20 +43,15 @@ class Yards:
         return self._planned(line, {}, budget)
 
     def freed(self, line: LinePlan, kept: Collection[Handover], budget: Budget) -> Shunting:
-        """All but the `kept` gates may be later, each at the cost of the delay that it brings its own train."""
-        world = line.world
-        timetable, trains = as_timetable(world, line.windows), world.tables[Type.TRAIN]
-        free: dict[Gate, Leeway] = {}
-        for gate in gates_of(line.units, timetable):
-            number = timetable.train_named(gate.train)
-            assert number is not None
-            event = trains["arr" if gate.kind == "entry" else "dep"][number]
-            if handover(gate) not in kept and not world.tables[Type.EVENT]["past"][event]:
-                calls = (
-                    _CALLS_OF_AN_ENTRY if gate.kind == "entry" else len(timetable.trains[number].calls) - 1
-                )
-                free[gate] = Leeway(line.latest(event), calls)
-        return self._planned(line, free, budget)
+        """All but the `kept` gates may be later, each at the cost of the delay that it brings its own train.
+
+        At first none may be so late as to hold up the next train, since that would cost another round.
+        """
+        gates = [(gate, *own) for gate, *own in _leeways(line) if handover(gate) not in kept]
+        found = self._planned(line, {gate: near for gate, near, _ in gates}, budget)
+        if found.rows is None and not budget.spent:
+            found = self._planned(line, {gate: far for gate, _, far in gates}, budget)
+        return found
 
     def _planned(self, line: LinePlan, free: dict[Gate, Leeway], budget: Budget) -> Shunting:
         share = budget.at_most(_SHARE * budget.seconds_left)
@@ -60,5 +60,34 @@ class Yards:
         return found
 
 
+def _leeways(line: LinePlan) -> Iterator[tuple[Gate, Leeway, Leeway]]:
+    """For each gate that is still to come: up to a headway before the next train, and up to its limit."""
+    world, times = line.world, line.windows.earliest
+    runs, events, evaluator = world.tables[Type.RUN], world.tables[Type.EVENT], Evaluator(world, line.windows)
+    lateness, arrival, departure = (
+        evaluator.limit(world.spec.library_limits[name]).value
+        for name in ("lateness", "headway arrival", "headway departure")
+    )
+    for gate in gates_of(line.units, as_timetable(world, line.windows)):
+        event = gate_event(gate, world)
+        if event is None or events["past"][event]:
+            continue
+        end, headway = ("arr", arrival) if gate.kind == "entry" else ("dep", departure)
+        run = int(np.argmax(runs[end] == event))
+        behind = (
+            (runs["from"] == runs["from"][run])
+            & (runs["to"] == runs["to"][run])
+            & (times[runs[end]] > gate.time)
+        )
+        far = max(gate.time, events["planned"][event] + min(lateness[event], _LATEST))
+        near = max(gate.time, (times[runs[end]] - headway)[behind].min(initial=far))
+        calls = (
+            _CALLS_OF_AN_ENTRY if gate.kind == "entry" else int((runs["train"] == runs["train"][run]).sum())
+        )
+        yield gate, Leeway(int(near), calls), Leeway(int(far), calls)
+
+
 def failure_texts(found: Shunting) -> tuple[str, ...]:
-    return tuple(each.why for each in found.failures) or ("no shunting plan was found",)
+    return tuple(each.why for each in found.failures) or (
+        "no shunting plan was found in the time that it was given",
+    )
