@@ -13,6 +13,7 @@ Kind = Literal["number", "duration", "time", "distance"]
 NEVER = 1e9
 
 MOST_NAMES_IN_RANGE = 1000
+MOST_NAMES_IN_RANGES = 100_000
 _MOST_DIGITS = 15
 
 _NUMBER = r"[0-9]+(?:\.[0-9]+)?"

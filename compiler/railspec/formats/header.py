@@ -16,6 +16,7 @@ from railspec_dsl.diagnostics import Cell, Diagnostics, name_key
 
 SEPARATORS = ",;\t|"
 ROWS_SEARCHED = 100
+_HEADINGS_COMPARED = 200
 _UNLIKE, _SIMILAR, _SLIP = range(3)
 
 
@@ -76,6 +77,7 @@ def place_columns(
                 Cell(path, header.row, shown(heading)),
                 "remove one, or give it another heading",
             )
+    others = list(dict.fromkeys(others))[:_HEADINGS_COMPARED]
     for column in columns:
         _report_likeness(column, column.name in positions, others, Cell(path, header.row), found)
     diagnostics.add(*found.found)

@@ -29,13 +29,15 @@ _CORE = (
     "disruptions",
     "measures",
     "crews",
+    "units",
+    "depots",
     "passengers",
     "simulation",
     "restarts",
 )
 
 MOST_NESTED_USES = 100
-LARGEST_SPEC = 8 * 2**20
+LARGEST_SPEC = 4 * 2**20
 
 _root: ContextVar[Path | None] = ContextVar("root", default=None)
 

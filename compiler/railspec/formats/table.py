@@ -5,6 +5,7 @@ from __future__ import annotations
 import csv
 import gc
 import io
+from bisect import bisect_left
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from functools import cache
@@ -212,14 +213,14 @@ def _csv_rows(text: str, separator: str, *, strict: bool) -> tuple[list[list[str
 
 def _table(rows: list[list[str]], header: Header, positions: Mapping[str, int], path: str) -> Table:
     width = len(header.headings)
-    first = min(positions.values())
+    first, needed = min(positions.values()), max(positions.values()) + 1
     body: list[list[str]] = []
     numbers, overlong = [], []
     for number, row in enumerate(rows[header.row :], header.row + 1):
         if not row:
             continue
-        if len(row) < width:
-            row += [""] * (width - len(row))
+        if len(row) < needed:
+            row += [""] * (needed - len(row))
         lead = row[first].strip()
         if (not lead or lead == header.headings[first] or lead[0] == "#") and _is_filler(
             row, header, positions
@@ -266,10 +267,16 @@ def _warn_of_unread_cells(
         if sum(bool(cell.strip()) for cell in row) > max(columns_read // 2, 2):
             hint = f"if it is not a title, move it below row {header.row}"
             diagnostics.warning("this row is above the header, and is not read", Cell(path, number), hint)
-    for position, heading in enumerate(header.headings):
-        if not heading and any("".join(row[position : position + 1]).strip() for row in rows[header.row :]):
-            place = Cell(path, header.row, _column_label(header, position))
-            diagnostics.warning("this column has no heading, and is not read", place, "give it a heading")
+    unheaded = [position for position, heading in enumerate(header.headings) if not heading]
+    filled = {
+        position
+        for row in (rows[header.row :] if unheaded else ())
+        for position in unheaded[: bisect_left(unheaded, len(row))]
+        if row[position].strip()
+    }
+    for position in sorted(filled):
+        place = Cell(path, header.row, _column_label(header, position))
+        diagnostics.warning("this column has no heading, and is not read", place, "give it a heading")
 
 
 def _column_label(header: Header, position: int) -> str:

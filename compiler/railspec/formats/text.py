@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import codecs
+import os
 import re
+import sys
 from pathlib import Path
 
 from railspec.formats.workbook import is_workbook
@@ -78,9 +80,18 @@ def encoding_of(data: bytes, name: str) -> str:
     return _characters(data, name)[0]
 
 
+def _open_at_once(path: str, flags: int) -> int:
+    """Opening a named pipe that nobody writes to would wait for ever. This way it reads as empty."""
+    if sys.platform == "win32":
+        return os.open(path, flags)
+    descriptor = os.open(path, flags | os.O_NONBLOCK)
+    os.set_blocking(descriptor, True)
+    return descriptor
+
+
 def _first_bytes(path: Path, largest: int) -> bytes:
     data = bytearray()
-    with path.open("rb") as file:
+    with open(path, "rb", opener=_open_at_once) as file:
         while len(data) <= largest and (block := file.read(2**20)):
             data += block
     return bytes(data)

@@ -14,9 +14,10 @@ from railspec.railway.passes import with_passes
 from railspec.railway.timetable import Call, Train
 from railspec.railway.tracks import with_tracks
 from railspec_dsl import syntax
-from railspec_dsl.diagnostics import Diagnostics, name_key
+from railspec_dsl.diagnostics import Diagnostic, Diagnostics, InputError, name_key
 
 MOST_TRAINS = 5000
+MOST_CALLS = 2_000_000
 _LONGEST = 7 * DAY
 
 _EXAMPLES = {
@@ -51,6 +52,17 @@ def pattern_trains(
         )
         for start in departures
     )
+
+
+def refuse_too_many_calls(patterns: list[syntax.Pattern], network: Network, constant: Constant) -> None:
+    """Counts before any train is made. Other errors are left to `pattern_trains`."""
+    calls = 0
+    for pattern in patterns:
+        reader = _PatternReader(pattern, network, constant, Diagnostics(), frozenset())
+        calls += len(reader.calls() or ()) * len(reader.departures() or ())
+        if calls > MOST_CALLS:
+            message = f"with this one, the patterns make more than {MOST_CALLS:,} calls"
+            raise InputError([Diagnostic(message, pattern.name.span, "check the unit of each `every`")])
 
 
 def pattern_service_names(pattern: syntax.Pattern) -> list[str]:

@@ -19,6 +19,8 @@ class Definition:
     words: Words
     typed: dict[bool, ex.Expression] = field(default_factory=dict)
     being_typed: bool = False
+    # Keyed like `typed`. Trying a faulty one again at each use would take exponential time in a chain.
+    faulty: set[bool] = field(default_factory=set)
     # For `let name of variable in …`, which is kept under the word `kind.name`.
     variable: syntax.Name | None = None
     from_library: bool = False
