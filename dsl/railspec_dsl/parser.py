@@ -13,7 +13,7 @@ from railspec_dsl.diagnostics import Diagnostic, Diagnostics, Source, Span, clos
 from railspec_dsl.grammar import BLOCKS
 from railspec_dsl.layout import Layout
 from railspec_dsl.lexer import UNCLOSED_QUOTE, Token, tokenize
-from railspec_dsl.literals import Problem, count_names
+from railspec_dsl.literals import MOST_NAMES_IN_RANGES, Problem, count_names
 from railspec_dsl.statement_kinds import keywords, start_symbol
 from railspec_dsl.syntax_errors import explain
 
@@ -45,11 +45,14 @@ class _Reader:
     def __init__(self, source: Source, diagnostics: Diagnostics) -> None:
         self.source = source
         self.diagnostics = diagnostics
-        self.layout = Layout(tokenize(source.text))
+        self._tokens = tokenize(source.text)
+        self.layout = Layout(self._tokens)
         self.unread_words: set[str] = set()
         self.statements: list[tuple[str, list[Token]]] = []
 
     def read_file(self) -> tuple[syntax.Statement, ...]:
+        if self._has_too_many_names():
+            return ()
         statements = []
         while token := self.layout.peek():
             if token.spells("}"):
@@ -134,6 +137,21 @@ class _Reader:
                 break
             body.append(self._read_statement(block, tokens))
         return body
+
+    def _has_too_many_names(self) -> bool:
+        names = 0
+        for first, dots, last in zip(self._tokens, self._tokens[1:], self._tokens[2:], strict=False):
+            if dots.spells("..") and not isinstance(counted := count_names(first.text, last.text), Problem):
+                names += len(counted)
+                if names > MOST_NAMES_IN_RANGES:
+                    message = (
+                        f"with this one, the file's ranges hold more than {MOST_NAMES_IN_RANGES:,} names"
+                    )
+                    self.diagnostics.error(
+                        message, self._span(first).to(self._span(last)), "check their ends"
+                    )
+                    return True
+        return False
 
     def _note_unread(self, tokens: Sequence[Token]) -> None:
         words = []

@@ -10,13 +10,14 @@ from railspec.formats.demand.reading import read_demand, warn_of_times_after_mid
 from railspec.formats.duties_table import read_duties
 from railspec.formats.spec_files import beside, read_spec_files
 from railspec.formats.timetable_table import read_timetable, service_names, train_names
+from railspec.formats.workbook import file_of
 from railspec.lower.resolve.names import Lost
 from railspec.lower.resolve.resolver import Resolver
 from railspec.lower.spec import Spec
 from railspec.railway.joining import join_trains
 from railspec.railway.lines import build_network
 from railspec.railway.network import Network
-from railspec.railway.patterns import pattern_service_names, pattern_trains
+from railspec.railway.patterns import pattern_service_names, pattern_trains, refuse_too_many_calls
 from railspec.railway.services import with_services
 from railspec.railway.timetable import Train
 from railspec_dsl import syntax
@@ -38,7 +39,7 @@ SPEC_IN_A_FOLDER = "line.rail"
 def load_spec(path: Path, overrides: Mapping[str, str], unsaved: Mapping[str, str] | None = None) -> Spec:
     """`overrides` are new values, as text, for the spec's `let`s. `unsaved` is an editor's text by real path."""
     path = path / SPEC_IN_A_FOLDER if (path / SPEC_IN_A_FOLDER).is_file() else path
-    if path.suffix.lower() in (".csv", ".tsv") and path.is_file():
+    if path.suffix.lower() in (".csv", ".tsv", ".xlsx") and path.is_file():
         hint = f'name the .rail file that has `timetable from "{path.name}"`; a plan goes after --plan'
         raise InputError([Diagnostic("this is a table, not a spec", Cell(str(path)), hint)])
     diagnostics = Diagnostics()
@@ -74,6 +75,7 @@ def load_spec(path: Path, overrides: Mapping[str, str], unsaved: Mapping[str, st
         trains += read
         if diagnostics.errors:
             lost = _with_faulty_trains(lost, beside(table), read)
+    refuse_too_many_calls(patterns, network, resolver.constant)
     for pattern in patterns:
         made = pattern_trains(pattern, network, resolver.constant, diagnostics, unread)
         trains += made
@@ -137,7 +139,7 @@ def load_spec(path: Path, overrides: Mapping[str, str], unsaved: Mapping[str, st
             *(each.path for each in demands),
         ),
     )
-    inputs = tuple(dict.fromkeys((*sources.paths, *named_tables)))
+    inputs = tuple(dict.fromkeys((*sources.paths, *map(file_of, named_tables))))
     spec = replace(
         spec, diagnostics=diagnostics.found, inputs=inputs, files=tuple(sources.files), demand=demand
     )
