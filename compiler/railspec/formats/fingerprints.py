@@ -7,9 +7,12 @@ from contextlib import suppress
 from pathlib import Path
 
 from railspec.formats.cells import CellError, read_time
-from railspec.formats.header import SEPARATORS, Header
-from railspec.formats.table import split_rows, table_source, trimmed
-from railspec_dsl.diagnostics import InputError, name_key
+from railspec.formats.header import SEPARATORS, Column, Header
+from railspec.formats.table import split_rows, trimmed
+from railspec.formats.table_sources import table_source
+from railspec.formats.text import read_bytes
+from railspec.formats.workbook import file_of
+from railspec_dsl.diagnostics import Diagnostics, InputError, name_key
 
 # The rows of one train, crew or unit stand in order. Other rows may stand anywhere.
 _OWNERS = ("crew", "unit", "train")
@@ -19,18 +22,18 @@ def fingerprint(path: Path) -> str:
     """Equal for tables that differ only in encoding, separators, spaces, or the order of columns and owners."""
     if path.is_dir():
         content = repr([(each.name, fingerprint(each)) for each in sorted(path.glob("*.csv"))]).encode()
-    elif not path.is_file():
+    elif not file_of(path).is_file():
         return "missing"
     else:
         try:
             content = repr(_records(path)).encode()
         except InputError:
-            content = path.read_bytes()
+            content = read_bytes(file_of(path))
     return hashlib.sha256(content).hexdigest()
 
 
 def _records(path: Path) -> list[list[tuple[str, int, str]]]:
-    text = table_source(path)
+    text = table_source(path, [Column(each, required=False) for each in _OWNERS], Diagnostics()).text
     separator = max(SEPARATORS, key=text.partition("\n")[0].count)
     headings, *rows = split_rows(
         text, Header(separator, 1, tuple(text.partition("\n")[0].split(separator))), str(path)

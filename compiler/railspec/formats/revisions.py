@@ -13,6 +13,7 @@ from tempfile import TemporaryDirectory
 
 from railspec.formats.spec_files import beside
 from railspec.formats.text import decode
+from railspec.formats.workbook import file_of
 from railspec_dsl import syntax
 from railspec_dsl.diagnostics import Cell, Diagnostic, Diagnostics, InputError, Source, Span
 from railspec_dsl.parser import parse
@@ -152,7 +153,7 @@ class _Copier:
             with suppress(InputError):
                 text = decode(content, str(path)) if content else ""
                 for statement in parse(Source(str(path), text), Diagnostics()).statements:
-                    named = [_normal(beside(each)) for each in _quoted_names(statement)]
+                    named = [_normal(file_of(beside(each))) for each in _quoted_names(statement)]
                     if isinstance(statement, syntax.Use):
                         pending += named
                     else:

@@ -158,7 +158,9 @@ def _score_text(score: Score | None) -> str:
 
 def difference_json(difference: Difference) -> Json:
     def score(each: Score | None) -> Json | None:
-        return each and {"status": each.status, "objective": _number(each.objective), "message": each.message}
+        if each is None:
+            return None
+        return {"status": each.status, "objective": _number(each.objective), "message": each.message}
 
     return {
         "same": difference.same,

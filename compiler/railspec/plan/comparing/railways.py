@@ -4,15 +4,18 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from dataclasses import fields
 
 from railspec.lower.spec import Spec
+from railspec.plan.actual.loading import feed_ids
 from railspec.railway.clock import clock_time, duration_text
 from railspec.railway.differences import Change, Topic
 from railspec.railway.network import Network
 from railspec.railway.timetable import Call, Train
+from railspec.report.explaining.statements import some_of
 from railspec.report.wording import counted, number_text
-from railspec_dsl.diagnostics import name_key
+from railspec_dsl.diagnostics import InputError, name_key
 
 # What there is to know of each thing, by its name: a text for each of its properties.
 Facts = dict[str, dict[str, str]]
@@ -23,6 +26,7 @@ def railway_changes(old: Spec, new: Spec) -> Iterator[Change]:
     yield from _train_changes(old, new)
     yield from _changes("table", _tables(old), _tables(new))
     yield from _demand_changes(old, new)
+    yield from _id_changes(old, new)
 
 
 def _changes(topic: Topic, old: Facts, new: Facts) -> Iterator[Change]:
@@ -190,6 +194,25 @@ def _tables(spec: Spec) -> Facts:
             "shunting": ", ".join(moves),
         }
     return facts
+
+
+def _id_changes(old: Spec, new: Spec) -> Iterator[Change]:
+    """The ids by which GTFS Realtime knows the trains."""
+
+    def ids(spec: Spec) -> dict[str, object]:
+        with suppress(InputError):
+            trips = feed_ids(spec).by_train.items()
+            return {
+                name: (each.trip, each.stops, each.sequences)
+                for name, each in trips
+                if each.trip != name or each.sequences
+            }
+        return {}
+
+    before, after = ids(old), ids(new)
+    in_both = (each.name for each in new.timetable.trains if old.timetable.train_named(each.name) is not None)
+    if trains := tuple(each for each in in_both if before.get(each) != after.get(each)):
+        yield Change("table", "changed", "GTFS ids", details=(f"of {some_of(trains)}",), trains=trains)
 
 
 def _demand_changes(old: Spec, new: Spec) -> Iterator[Change]:

@@ -170,8 +170,17 @@ def block_changes(old: Block, new: Block) -> Iterator[Change]:
         assert node is not None
         topic: Topic = "scenario" if head[0] == "Scenario" else "test" if head[0] == "Test" else "track"
         name = " ".join(head[2:]) if topic != "track" else f"{node.span.text.split()[0]} {' '.join(head[2:])}"
-        texts = [each and quoted(each.span) for each in (was, now)]
-        within = Change(topic, "changed", name, *texts, (), was and was.span, now and now.span)
+        old_text, new_text = (quoted(each.span) if each else None for each in (was, now))
+        within = Change(
+            topic,
+            "changed",
+            name,
+            old_text,
+            new_text,
+            (),
+            was.span if was else None,
+            now.span if now else None,
+        )
         if was is None or now is None:
             yield replace(within, change="added" if now else "removed")
             continue

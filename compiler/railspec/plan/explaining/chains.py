@@ -18,10 +18,11 @@ from railspec.plan.reach import reach_around
 from railspec.railway.explanations import Moment, Step
 from railspec_dsl.diagnostics import Span
 
-_EVENTS: dict[int, Literal["arrival", "departure", "pass"]] = {
+_EVENTS: dict[int, Literal["arrival", "departure", "pass", "value"]] = {
     EventKind.ARRIVAL: "arrival",
     EventKind.DEPARTURE: "departure",
     EventKind.PASS: "pass",
+    EventKind.HELPER: "value",
 }
 
 
@@ -76,7 +77,7 @@ class Arrangement:
         events = self.graph.events
         label = int(events.origin[event, FIRST])
         train, station = self.graph.legend.labels[label] if label >= 0 else ("", "")
-        kind = _EVENTS.get(int(events.kind[event]), "value")
+        kind = _EVENTS[int(events.kind[event])]
         return Moment(train, station, kind, int(time), int(events.planned[event]))
 
     def step(self, arc: int, earlier_time: int) -> Step:

@@ -13,6 +13,7 @@ from railspec.lower.world.evaluator import Evaluator
 from railspec.lower.world.windows import Windows
 from railspec.lower.world.world import World
 from railspec.plan.explaining.chains import Arrangement
+from railspec.plan.explaining.statements import disruptions_of
 from railspec.railway.explanations import Lateness, Step
 from railspec_dsl.diagnostics import Diagnostic
 
@@ -28,7 +29,7 @@ def why_late(world: World, plan: Windows, train: int, station: int | None) -> La
     tracer = _Tracer(Arrangement(Evaluator(open_world, plan, findings.ties)), world)
     node = int(tracer.arranged.grounded.node[event])
     chain = tracer.back_from(node) if tracer.is_late(node) else []
-    disruptions = {each.span for each in (*world.scenario.delays, *world.scenario.facts)}
+    disruptions = disruptions_of(world.scenario)
     cause = next((each.statement for each in chain if each.statement in disruptions), None)
     rules = ", ".join(dict.fromkeys(each.requirement.rule.name for each in findings.broken))
     warning = Diagnostic(f"this plan breaks {rules}", None, "`railspec check --plan` shows where", "warning")
@@ -40,20 +41,19 @@ class _Tracer:
     def __init__(self, arranged: Arrangement, world: World) -> None:
         self.arranged, self._world, self._arcs = arranged, world, arranged.graph.arcs
         self.times = arranged.grounded.start.times
-        self._planned = arranged.graph.events.planned
+        self._planned, self._seen = arranged.graph.events.planned, set[int]()
 
     def is_late(self, event: int) -> bool:
         return bool(self.times[event] > self._planned[event])
 
     def back_from(self, event: int) -> list[Step]:
         steps: list[Step] = []
-        seen = set()
         while event != CLOCK:
-            seen.add(event)
+            self._seen.add(event)
             pushes = [
                 arc
                 for arc in self.arranged.arcs_into(event)
-                if self._arcs.tail[arc] not in seen
+                if self._arcs.tail[arc] not in self._seen
                 and self._planned[event] < self._push(arc) <= self.times[event]
             ]
             pushes.sort(key=self._weight, reverse=True)
@@ -73,10 +73,18 @@ class _Tracer:
             tail = int(self._arcs.tail[arc])
             step = self.arranged.step(arc, int(self.times[tail]))
             if self._carries_delay(arc):
-                return [*steps, step], tail if tail != CLOCK and self.is_late(tail) else CLOCK
+                tail = self._awaited(arc, event) if tail == CLOCK else tail
+                return [*steps, step], tail if self.is_late(tail) and tail not in self._seen else CLOCK
             if arc == pushes[0]:
                 steps.append(replace(step, kind="behind"))
         return steps, CLOCK
+
+    def _awaited(self, arc: int, event: int) -> int:
+        """A time that a rule sets because of another train, such as a longest wait, leads on to that one's arrival."""
+        call, calls = int(self._arcs.origin[arc, FIRST]), self._world.tables[Type.CALL]
+        own = int(self.arranged.graph.events.origin[event, FIRST])
+        is_another = min(call, own) >= 0 and calls["train"][call] != calls["train"][own]
+        return int(self.arranged.grounded.node[calls["arr"][call]]) if is_another else CLOCK
 
     def _push(self, arc: int) -> int:
         return int(self.times[self._arcs.tail[arc]] + self._arcs.gap[arc])

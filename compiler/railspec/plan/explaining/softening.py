@@ -9,6 +9,7 @@ from typing import NamedTuple
 from railspec.lower import expressions as ex
 from railspec.lower.spec import Requirement, RuleBook, Scope, Setting
 from railspec.lower.types import ANCHORS, STATED, Type
+from railspec.plan.explaining.statements import is_core
 
 # What a breach counts as where the model does not measure it in seconds.
 UNMEASURED_BREACH = 600
@@ -20,21 +21,17 @@ def _types(requirement: Requirement) -> list[Type]:
 
 def _may_give_way(requirement: Requirement) -> bool:
     """What a plan is, and what went wrong, are facts."""
-    is_disruption = bool(set(_types(requirement)) & (STATED - {Type.TRANSFER})) and _is_core(requirement)
+    is_disruption = bool(set(_types(requirement)) & (STATED - {Type.TRANSFER})) and is_core(requirement.span)
     return requirement.cost is None and not requirement.rule.structural and not is_disruption
 
 
-def _is_core(requirement: Requirement) -> bool:
-    return requirement.span.path.startswith("std/core/")
-
-
 def _is_promise(requirement: Requirement) -> bool:
-    return _is_core(requirement) and _types(requirement) in ([Type.EVENT], [Type.TRANSFER])
+    return is_core(requirement.span) and _types(requirement) in ([Type.EVENT], [Type.TRANSFER])
 
 
 def _is_not_physical(requirement: Requirement) -> bool:
     about_trains = set(_types(requirement)) <= {Type.RUN, Type.CALL, Type.STAY}
-    return not (_is_core(requirement) and about_trains)
+    return not (is_core(requirement.span) and about_trains)
 
 
 # Each tier holds the one before. A train cannot be asked to run faster than it can so as to be less late.

@@ -32,12 +32,16 @@ class Case:
         return Case(railway, replace(self.scenario, rules=change(self.scenario.rules)))
 
 
-def is_library(span: Span) -> bool:
-    return span.path.startswith("std/")
+def is_core(span: Span) -> bool:
+    return span.source.in_library and span.path.startswith("std/core/")
 
 
 def can_be_loosened(limit: ex.Limit) -> bool:
     return limit.operator in (">=", "<=") and limit.type in AMOUNTS
+
+
+def disruptions_of(scenario: Scenario) -> list[Span]:
+    return [each.span for each in scenario.facts] + [each.span for each in scenario.delays]
 
 
 def suspects(case: Case) -> list[Span]:
@@ -45,16 +49,14 @@ def suspects(case: Case) -> list[Span]:
     rules, scenario = case.rules, case.scenario
     settings = [each for each in rules.settings if can_be_loosened(each.limit) or not each.limit.operator]
     own_rules = [
-        each.rule.span
-        for each in rules.requirements
-        if each.cost is None and not each.rule.span.path.startswith("std/core/")
+        each.rule.span for each in rules.requirements if each.cost is None and not is_core(each.rule.span)
     ]
     found = [
         *(each.span for each in settings if each.limit.operator != "<="),
         *(each.span for each in rules.transfers),
         *own_rules,
         *(each.span for each in settings if each.limit.operator == "<="),
-        *(each.span for each in (*scenario.facts, *scenario.delays)),
+        *disruptions_of(scenario),
     ]
     return list(dict.fromkeys(found))
 

@@ -138,7 +138,7 @@ def _rows(chain: Sequence[Step]) -> Iterator[tuple[str, str, str, str]]:
 
 
 def _runs_on(step: Step) -> bool:
-    by_library = step.source is not None and step.source.path.startswith("std/core/running")
+    by_library = step.source is not None and step.source.source.in_library
     return (
         step.kind == "after"
         and by_library
@@ -183,9 +183,7 @@ def _what(step: Step) -> str:
 def _why(steps: Sequence[Step]) -> str:
     reasons: dict[str, None] = {}
     for step in steps:
-        span = step.statement or (
-            step.source if step.source and not step.source.path.startswith("std/") else None
-        )
+        span = step.statement or (step.source if step.source and not step.source.source.in_library else None)
         if step.rule is not None:
             reasons[
                 f"{step.rule} ({span.path.replace(chr(92), '/').rpartition('/')[2]}:{span.line})"

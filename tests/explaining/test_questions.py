@@ -1,0 +1,128 @@
+"""`explain`"""
+
+import json
+import re
+from pathlib import Path
+
+import pytest
+from click.testing import CliRunner
+
+import railspec
+from railspec.cli import main
+from railspec.railway.clock import clock_time
+from tests.small_line import changed, load, write
+
+CASES = Path(__file__).parents[1] / "cases"
+LATE = "turnback >= 4min\nscenario s {\n cancel L3\n delay L1 at Aoba by 10min\n}"
+
+
+def steps(lateness):
+    return [
+        (each.kind, each.moment.train, clock_time(each.moment.time), each.rule) for each in lateness.chain
+    ]
+
+
+@pytest.mark.parametrize("now", ["", " now 07:27\n"], ids=["ahead", "in the past"])
+def test_a_delay_is_traced_through_a_turnback(now, tmp_path):
+    spec = load(tmp_path, LATE.replace(" cancel L3\n", f" cancel L3, R1\n{now}"))
+    late = railspec.explain_delay(spec, railspec.solve(spec), "L2")
+    assert late.cause.text == "delay L1 at Aoba by 10min"
+    assert steps(late)[0] == ("earliest", "L1", "07:10:00", "delayed_train")
+    assert steps(late)[-1] == ("after", "L2", "07:29:00", "turnback_time")
+
+
+def test_a_hold_that_no_rule_asks_for_is_put_down_to_the_plan(tmp_path):
+    spec = load(tmp_path)
+    (tmp_path / "plan.csv").write_text(changed(("Daiba,07:25", "Daiba,07:27")), encoding="utf-8")
+    late = railspec.explain_delay(spec, tmp_path / "plan.csv", "L3")
+    assert (late.cause, steps(late), late.chain[0].gap) == (None, [("held", "L3", "07:27:00", None)], 120)
+    assert railspec.explain_delay(spec, tmp_path / "plan.csv", "L3", station="Benten").chain == ()
+
+
+@pytest.mark.parametrize("case", ["overtake-1", "single-1", "works-1", "works-2", "transfers-1", "cuts-1"])
+def test_every_late_train_of_a_solved_plan_goes_back_to_a_disruption(case, tmp_path):
+    spec = railspec.load(CASES / case)
+    result = railspec.solve(spec)
+    result.write(tmp_path)
+    worst = {}
+    for each in result.calls():
+        worst[each["train"]] = max(
+            worst.get(each["train"], 0), each["arrival_delay"], each["departure_delay"]
+        )
+    assert any(worst.values())
+    for train, delay in worst.items():
+        late = railspec.explain_delay(spec, tmp_path, train)
+        assert late.moment.time - late.moment.planned == delay
+        assert bool(late.chain) == (delay > 0)
+        assert not delay or late.chain[-1].moment == late.moment
+        assert not delay or late.cause or late.chain[0].kind == "behind", train
+
+
+def test_the_winning_statement_is_named_with_those_that_lose(tmp_path):
+    text = "dwell >= 30s\ndwell >= 20s for rapid\ndwell >= 25s at Benten\nscenario s { dwell >= 5s for L3 }"
+    spec = load(tmp_path, text)
+
+    def dwell(**asked):
+        found = (each for each in railspec.explain_limits(spec, **asked) if each.limit == "dwell")
+        return [
+            (each.value, each.statement.line, [o.line for o in each.overrides], each.trains) for each in found
+        ]
+
+    assert dwell(station="Benten") == [("25s", 12, [10, 11], ("L1", "R1", "L2", "L3"))]
+    assert dwell(station="Chidori") == [("30s", 10, [], ("L1", "L2", "L3")), ("20s", 11, [10], ("R1",))]
+    assert dwell(station="Benten", train="L3", scenario="s") == [("5s", 13, [10, 12], ("L3",))]
+
+
+@pytest.mark.parametrize(
+    "rule", ["departure_headway", "platform_clearance", "staggered_arrivals", "narrow_platform"]
+)
+def test_rows_are_those_of_the_export_and_each_m_adds_up(rule):
+    spec = railspec.load(CASES / "rules-1")
+    exported = " ".join(railspec.compile(spec, "lp", passes=False).split())
+    found = railspec.explain_rule(spec, rule, train="R103")
+    assert found.largest_m == max(each.big_m or 0 for each in found.rows)
+    for row in found.rows:
+        assert f"{row.name}: {row.text if row.text[0] == '-' else '+ ' + row.text} " in exported
+        if row.big_m is not None:
+            total = row.big_m_sum
+            for each in row.bounds:
+                total = total.replace(f"{each.end}({each.variable})", str(each.time))
+            total = re.sub(
+                r"(\d\d):(\d\d):(\d\d)",
+                lambda at: str(int(at[1]) * 3600 + int(at[2]) * 60 + int(at[3])),
+                total,
+            )
+            assert sum(map(int, re.findall(r"[+-]?\d+", total.replace(" ", "")))) == row.big_m
+            assert all(each.rule for each in row.bounds)
+
+
+def test_an_m_shrinks_with_the_lateness_that_it_comes_from(tmp_path):
+    spec = load(tmp_path, "headway departure >= 1min\nlateness <= 15min\n" + LATE)
+    row = railspec.explain_rule(spec, "departure_headway", station="Aoba").rows[0]
+    assert (row.meaning, row.big_m) == ("dep.R1.Aoba - dep.L1.Aoba >= 60 if order.L1.R1.Aoba = 1", 780)
+    assert [(each.end, each.rule) for each in row.bounds] == [
+        ("earliest", "not_early"),
+        ("latest", "lateness"),
+    ]
+    assert row.bounds[1].source.text == "lateness <= 15min"
+
+
+@pytest.mark.parametrize(
+    ("arguments", "status", "shown"),
+    [
+        ("--at Benten", 0, "turnback >= 4min, for every stay"),
+        ("--rule running_time", 0, "arr.L1.Benten - dep.L1.Aoba >= 180"),
+        ("--plan out --train L2", 0, "It goes back to line.rail:13: delay L1 at Aoba by 10min"),
+        ("--plan out --train L3", 2, "L3 is cancelled"),
+        ("--plan out", 2, "--plan needs a train"),
+        ("--at Bentan", 2, "did you mean Benten?"),
+        ("--rule runing_time", 2, "did you mean running_time?"),
+    ],
+)
+def test_the_command(arguments, status, shown, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    railspec.solve(railspec.load(write(tmp_path, LATE))).write("out")
+    done = CliRunner().invoke(main.app, ["explain", ".", *arguments.split()])
+    assert (done.exit_code, shown in done.output) == (status, True), done.output
+    as_json = CliRunner().invoke(main.app, ["explain", ".", *arguments.split(), "--json"])
+    assert (as_json.exit_code, json.loads(as_json.stdout).get("status") == "error") == (status, bool(status))
