@@ -157,7 +157,7 @@ def _add_shortcuts(builder: GraphBuilder, routes: Routes, is_sure: Bools) -> Non
     steps = np.flatnonzero(routes.successors.lengths)
     guard = np.where(is_sure, TRUE, routes.taken)[steps]
     builder.add_arcs(
-        routes.event[steps], routes.event[np.array(goal)[steps]], np.array(distance)[steps], [guard]
+        routes.event[steps], routes.event[np.array(goal, np.int64)[steps]], np.array(distance)[steps], [guard]
     )
 
 
