@@ -95,14 +95,24 @@ class InputError(Exception):
         )
 
 
-class Diagnostics:
-    """Gathers messages, so that one run reports them all."""
+MOST_ERRORS = 200
 
-    def __init__(self) -> None:
+
+class Diagnostics:
+    """Gathers messages, so that one run reports them all. Past `most_errors`, it raises InputError."""
+
+    def __init__(self, most_errors: int | None = None) -> None:
+        self._most_errors = most_errors
         self._found: dict[Diagnostic, None] = {}
 
     def add(self, *diagnostics: Diagnostic) -> None:
         self._found.update(dict.fromkeys(diagnostics))
+        most = self._most_errors
+        if most and any(each.severity == "error" for each in diagnostics) and len(self.errors) > most:
+            last = Diagnostic(
+                f"stopped after {most} errors", None, "mend these first: others may have the same cause"
+            )
+            raise InputError([*self.errors[:most], last])
 
     def error(self, message: str, place: Place | None = None, hint: str | None = None) -> None:
         self.add(Diagnostic(message, place, hint))
