@@ -29,7 +29,7 @@ IN_THE_DEPOT = ["E6"] * 8 + ["E8"] * 5
 SPARES = ("U31", "U32", "U37")
 
 # The departures from Aoba, counted from the first, for which a unit comes out as the arriving one goes in.
-EXCHANGES = (13, 14, 15, 16, 17, 18, 19, 44, 45, 46, 76, 77, 78)
+EXCHANGES = (21, 22, 23, 24, 25, 26, 27, 52, 53, 54, 76, 77, 78)
 TASKS = {"cleaning": 40 * 60, "inspection": 90 * 60}
 
 

@@ -80,7 +80,7 @@ def _least_delay(days, delays, closed):
         stays += [(out + MOVE, leaves[day[0]] - ACCESS), (arrives[day[-1]] + ACCESS, away)]
     for start, end in stays:
         model.add(start <= end)
-    for (start, end), (other_start, other_end) in permutations(stays, 2):
+    for (start, _), (other_start, other_end) in permutations(stays, 2):
         either([start < other_start], [start >= other_end])
     for one, other in combinations(moves, 2):
         either([one + MOVE <= other], [other + MOVE <= one])

@@ -48,10 +48,10 @@ def solve_with_crews(
 
 
 def with_crews_for(
-    railway: Railway, result: Result, trains: Evaluator, budget: Budget, watcher: Watcher
+    railway: Railway, scenario: Scenario, result: Result, trains: Evaluator, budget: Budget, watcher: Watcher
 ) -> Result:
     """Plans the duties for trains that the units and depots have settled, so that none can be held."""
-    solving = _Solving(railway, trains.world.scenario, AUTO, watcher, may_hold=False)
+    solving = _Solving(railway, scenario, AUTO, watcher, may_hold=False)
     return solving.with_crews(result, solving.staffed(trains), budget)
 
 

@@ -147,6 +147,8 @@ class _Moves:
             if row.start is None:
                 continue
             yield ("track", row.track), _Use(row.start, row.start, begins, row.start)
+            # A unit that does not stop still needs the track for that second.
+            yield ("arrival", row.track), _Use(row.start, row.start, begins, row.start + 1)
             origin = depot.track_named(before.track) if before else None
             route = None if origin is None or track is None else depot.route(origin, track)
             if route and route.area and before and before.end is not None:

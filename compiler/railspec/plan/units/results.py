@@ -116,13 +116,12 @@ def of_agreement(
 
 
 def with_duties(
-    railway: Railway, result: Result, findings: Findings, budget: Budget, watcher: Watcher
+    railway: Railway, scenario: Scenario, result: Result, findings: Findings, budget: Budget, watcher: Watcher
 ) -> Result:
-    trains = findings.evaluator
-    if trains.world.scenario.crew_changes:
+    if scenario.crew_changes:
         from railspec.plan.crews.solving import with_crews_for
 
-        crewed = with_crews_for(railway, result, trains, budget, watcher)
+        crewed = with_crews_for(railway, scenario, result, findings.evaluator, budget, watcher)
         if crewed.plan is None:
             return replace(crewed, units=None)
         return replace(crewed, violations=tuple(dict.fromkeys((*result.violations, *crewed.violations))))

@@ -18,6 +18,7 @@ from railspec.lower.types import Type
 from railspec.lower.world.windows import Windows
 from railspec.lower.world.world import World
 from railspec.plan.baseline import times_alone
+from railspec.plan.crews.objectives import for_trains
 from railspec.plan.crews.revised import as_revised
 from railspec.plan.depots.checking import fleet_findings
 from railspec.plan.mediation.loop import mediate
@@ -65,9 +66,10 @@ def solve_with_units(
     began = time.monotonic()
     check_solver_name(solver.strip().lower())
     share = budget.at_most(_SHARE_BEFORE_CREWS * budget.seconds_left) if scenario.crew_changes else budget
-    result, findings = Solving(railway, scenario, solver, watcher).run(share)
+    own = for_trains(scenario, railway.spec) if scenario.crew_changes else scenario
+    result, findings = Solving(railway, own, solver, watcher).run(share)
     if findings is not None:
-        result = results.with_duties(railway, result, findings, budget, watcher)
+        result = results.with_duties(railway, scenario, result, findings, budget, watcher)
     return replace(result, seconds=time.monotonic() - began, interrupted=budget.stop.is_set())
 
 

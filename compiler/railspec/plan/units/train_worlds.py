@@ -14,7 +14,6 @@ from railspec.lower.spec import Requirement, Scenario, Spec
 from railspec.lower.types import Type
 from railspec.lower.world.windows import Windows
 from railspec.lower.world.world import World
-from railspec.plan.crews.objectives import for_trains
 from railspec.railway.results import Result
 
 SolveTrains = Callable[[World, Budget], tuple[Result, Windows | None]]
@@ -33,8 +32,7 @@ def minimises_delay(world: World) -> bool:
 
 
 def for_trains_alone(scenario: Scenario, spec: Spec) -> Scenario:
-    """Without the objectives that only the units, the depots or the crews decide."""
-    scenario = for_trains(scenario, spec) if scenario.crew_changes else scenario
+    """Without the objectives that only the units or the depots decide."""
     objectives = tuple(filter(_counts_trains, scenario.objectives))
     return replace(scenario, objectives=objectives or spec.undisrupted.objectives)
 

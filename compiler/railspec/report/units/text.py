@@ -34,6 +34,8 @@ def _shunting(result: Result) -> list[str]:
     orders = shunting_orders(result)
     if not orders:
         return ["The shunting is as planned."]
+    if result.nothing_done:
+        return [f"The shunting keeps its order, and is later than planned from {clock_time(orders[0].time)}."]
     return [f"{counted(len(orders), 'change')} to the shunting:", *_orders(orders)]
 
 
