@@ -18,6 +18,10 @@ from railspec.lower.ground.sites import Site
 from railspec.lower.world.evaluator import negation
 from railspec.lower.world.instances import statements_behind
 from railspec.lower.world.joins import joined
+from railspec_dsl.diagnostics import Diagnostic, InputError
+
+# A condition whose exact value is needed is grounded twice, so each level doubles the graph.
+MOST_NESTED_EXACT = 8
 
 _PLATFORM_TESTS = ex.OnPlatform | ex.OnUsablePlatform | ex.SamePlatform
 
@@ -29,6 +33,7 @@ class Conditions:
     def __init__(self, draft: Draft) -> None:
         self._draft = draft
         self._orders = Orders(draft)
+        self._nested_exact = 0
         self.platforms = PlatformChoices(draft)
         self.amounts = Amounts(draft, self)
 
@@ -78,10 +83,17 @@ class Conditions:
 
     def exact_literals(self, node: ex.Expression, site: Site) -> Ints:
         """Literals that are true exactly where the condition is."""
+        self._nested_exact += 1
+        if self._nested_exact > MOST_NESTED_EXACT and not node.known:
+            message = (
+                f"`<=>`, `if` and `count` of decided conditions nest more than {MOST_NESTED_EXACT} deep here"
+            )
+            raise InputError([Diagnostic(message, node.span, "split it into several rules")])
         literals = self.literals(node, site)
         if not _is_direct(_plain(node, True)[0]):
             undecided = literals > FALSE
             self.enforce(node, site.where(undecided).unguarded().under(literals[undecided] ^ 1), False)
+        self._nested_exact -= 1
         return literals
 
     def _outlook(self, node: ex.Expression, wanted: bool, site: Site) -> tuple[Bools, Bools]:

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from railspec.lower import expressions as ex
 from railspec.lower.resolve.attributes import attribute, limit_value
-from railspec.lower.resolve.failure import both, every
+from railspec.lower.resolve.failure import Reported, both, every
 from railspec.lower.resolve.lets import Definition, Words
 from railspec.lower.resolve.loops import arranged, existence_of, false_where_missing
 from railspec.lower.resolve.names import Names
@@ -172,11 +172,17 @@ class Typer:
             self.names.fail(
                 f"{let.name.text} is defined by itself", used_at, "give it a value that does not use it"
             )
+        if self._for_objective in let.faulty:
+            raise Reported
         value = let.typed.get(self._for_objective)
         if value is None or isinstance(let.value, syntax.Name):
             let.being_typed = True
             try:
                 value = let.typed[self._for_objective] = self.typed(let.value, let.words, hint)
+            except Reported:
+                if not isinstance(let.value, syntax.Name):
+                    let.faulty.add(self._for_objective)
+                raise
             finally:
                 let.being_typed = False
         return value if isinstance(value, ex.Variable) else replace(value, span=used_at)

@@ -28,13 +28,14 @@ class Frame:
     """A row for each instance, with the member that each variable stands for.
 
     `instance` leads from the rows of an inner loop back to the outer ones. `loosened` is added to uses of limits.
-    The values in `assumed` replace those of whole subexpressions.
+    The values in `assumed` replace those of whole subexpressions. The rows are one of about `batches` such.
     """
 
     instance: Ints
     members: Mapping[Variable, Ints] = field(default_factory=dict)
     loosened: Mapping[Expression, Floats] = field(default_factory=dict)
     assumed: Mapping[Expression, Bounds] = field(default_factory=dict)
+    batches: int = 1
 
     @staticmethod
     def of(count: int, members: Mapping[Variable, Ints] | None = None) -> Frame:
@@ -58,6 +59,7 @@ class Frame:
             self.instance[rows],
             {variable: members[rows] for variable, members in self.members.items()},
             {use: amounts[rows] for use, amounts in self.loosened.items()},
+            batches=self.batches,
         )
 
     def with_variable(self, variable: Variable, members: Ints) -> Frame:

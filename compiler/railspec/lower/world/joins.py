@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -70,10 +71,8 @@ def _extended(
         first, end = nearby_ranges(evaluator, ruled_out, frame, variable, members, groups, first, end)
 
     totals = starts_of(end - first)
-    if totals[-1] > MOST_COMBINATIONS:
-        message = (
-            f"this `for` makes {totals[-1]:,} combinations, and at most {MOST_COMBINATIONS:,} are allowed"
-        )
+    if (combinations := int(totals[-1]) * frame.batches) > MOST_COMBINATIONS:
+        message = f"this `for` makes about {combinations:,} combinations, and at most {MOST_COMBINATIONS:,} are allowed"
         hint = "narrow it with `where`, for example to one station"
         raise InputError([Diagnostic(message, variable.span, hint)])
     cuts = np.unique(np.searchsorted(totals, np.arange(0, totals[-1], ROWS_AT_ONCE), "right") - 1).tolist()
@@ -81,6 +80,7 @@ def _extended(
         outer, position = spread(first[start:stop], (end - first)[start:stop])
         outer += start
         extended = frame.take(outer).with_variable(variable, members[position])
+        extended = replace(extended, batches=frame.batches * len(cuts))
         if rest:
             kept = rows_where(evaluator, rest, extended)
             outer, extended = outer[kept], extended.take(kept)
