@@ -66,7 +66,9 @@ def findings(violations: Iterable[Violation]) -> list[Finding]:
 def instance_text(violation: Violation) -> str:
     """`07:12:10  L101, R103 at Daiba: missed by 20s`"""
     subject = " on ".join(
-        ", ".join(each) for each in (violation.crews, violation.units, violation.trains) if each
+        ", ".join(each)
+        for each in (violation.crews, violation.tasks, violation.units, violation.trains)
+        if each
     )
     if violation.place is not None:
         subject = f"{subject} {'on' if ' -> ' in violation.place else 'at'} {violation.place}".lstrip()

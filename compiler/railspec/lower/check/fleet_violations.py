@@ -45,6 +45,11 @@ def described_in_fleet(breach: Breach, evaluator: Evaluator) -> Iterator[Violati
             in_seconds=in_seconds[row],
             standing=breach.standing,
             units=tuple(dict.fromkeys(units)),
+            tasks=tuple(
+                world.spec.fleet.task_names[world.tables[kind]["kind"][at]]
+                for kind, at in members
+                if kind is Type.TASK
+            ),
         )
         if (key := (frozenset(members), frozenset(trains), amounts[row], cited[row])) not in seen:
             seen.add(key)
@@ -67,11 +72,9 @@ def _place(kind: Type, member: int, world: World) -> str:
         return ""
     if kind is Type.WORKING:
         return str(stations[table["from"][member]].name)
-    if kind is Type.TASK:
-        name, stay = fleet.task_names[table["kind"][member]], int(table["stay"][member])
-        return f"{_place(Type.DEPOT_STAY, stay, world)} ({name})" if stay >= 0 else f"no track ({name})"
-    if kind is Type.GATE:
-        return _place(Type.DEPOT_STAY, int(table["stay"][member]), world)
+    if kind in (Type.TASK, Type.GATE):
+        stay = int(table["stay"][member])
+        return _place(Type.DEPOT_STAY, stay, world) if stay >= 0 else ""
     columns = {Type.DEPOT_STAY: ("track",), Type.MOVE: ("from", "to")}.get(kind, ())
     tracks = " -> ".join(fleet.track_names[table[each][member]] for each in columns)
     return f"{fleet.depots[table['depot'][member]].name} {tracks}".rstrip()
