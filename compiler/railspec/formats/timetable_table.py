@@ -7,9 +7,11 @@ from dataclasses import replace
 from pathlib import Path
 
 from railspec.formats.call_rows import COLUMNS, CallRows
+from railspec.formats.small_hours import note_trains_after_midnight
 from railspec.formats.table import bulk_reading, read_table, table_text
 from railspec.formats.train_rows import TrainReader
 from railspec.railway.clock import clock_time
+from railspec.railway.days import DAY
 from railspec.railway.network import Network
 from railspec.railway.timetable import Timetable, Train
 from railspec.railway.tracks import has_four_tracks
@@ -37,7 +39,10 @@ def read_timetable(
     reader = TrainReader(cells, network, diagnostics)
     trains = {key: reader.train(rows) for key, rows in cells.trains.items()}
     table.report(diagnostics)
-    return tuple(_without_turnbacks_of_faulty(trains, cells))
+    sound = tuple(_without_turnbacks_of_faulty(trains, cells))
+    if max(filter(None, {*cells.arrivals, *cells.departures}), default=0) < DAY:
+        note_trains_after_midnight(sound, diagnostics)
+    return sound
 
 
 def service_names(path: Path) -> list[str]:
