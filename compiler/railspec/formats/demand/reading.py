@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -67,19 +68,22 @@ def read_demand(
     return _demand(groups)
 
 
-def warn_of_times_after_midnight(
+def with_times_after_midnight(
     demand: Demand, timetable: Timetable, place: Place, diagnostics: Diagnostics
-) -> None:
+) -> Demand:
     """A spreadsheet writes 24:10 as 00:10, and such a group would wait all night for the first train."""
     first = min((train.calls[0].departure for train in timetable.trains), default=0)
     last = max((train.calls[-1].arrival for train in timetable.trains), default=0)
-    early = demand.time[(demand.time < first - _LONG_WAIT) & (demand.time + DAY < last)]
-    if len(early):
-        time = int(early.min())
-        message = (
-            f"passengers set out at {clock_time(time)}, long before the first train at {clock_time(first)}"
-        )
-        diagnostics.warning(message, place, f"if that is after midnight, write {clock_time(time + DAY)}")
+    early = (demand.time < first - _LONG_WAIT) & (demand.time + DAY < last)
+    if not early.any():
+        return demand
+    time = int(demand.time[early].min())
+    message = f"{clock_time(time)} is long before the first train, and is read as {clock_time(time + DAY)}"
+    diagnostics.note(message, place, "to say so, count the hours on past 24:00")
+    return replace(demand, time=demand.time + DAY * early)
+
+
+warn_of_times_after_midnight = with_times_after_midnight
 
 
 def _journeys(
