@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from railspec.formats.demand.reading import read_demand, warn_of_times_after_midnight
+from railspec.formats.demand.reading import read_demand, with_times_after_midnight
 from railspec.formats.duties_table import read_duties
 from railspec.formats.spec_files import beside, read_spec_files
 from railspec.formats.timetable_table import read_timetable, service_names, train_names
@@ -22,6 +22,7 @@ from railspec.railway.services import with_services
 from railspec.railway.timetable import Train
 from railspec_dsl import syntax
 from railspec_dsl.diagnostics import (
+    MOST_ERRORS,
     Cell,
     Diagnostic,
     Diagnostics,
@@ -42,7 +43,7 @@ def load_spec(path: Path, overrides: Mapping[str, str], unsaved: Mapping[str, st
     if path.suffix.lower() in (".csv", ".tsv", ".xlsx") and path.is_file():
         hint = f'name the .rail file that has `timetable from "{path.name}"`; a plan goes after --plan'
         raise InputError([Diagnostic("this is a table, not a spec", Cell(str(path)), hint)])
-    diagnostics = Diagnostics()
+    diagnostics = Diagnostics(MOST_ERRORS)
     sources = read_spec_files(path, diagnostics, unsaved)
     statements = [statement for file in sources.files for statement in file.statements]
     values = {
@@ -89,7 +90,7 @@ def load_spec(path: Path, overrides: Mapping[str, str], unsaved: Mapping[str, st
     demands = table_statements["demand"]
     demand = read_demand(demands, code_tables, network, resolver.constant, diagnostics, unread)
     if demand is not None:
-        warn_of_times_after_midnight(demand, timetable, demands[0].span, diagnostics)
+        demand = with_times_after_midnight(demand, timetable, demands[0].span, diagnostics)
 
     duty_tables = _paths(table_statements["duties"], diagnostics)
     # Duties on trains that errors have left out would only repeat those errors.
