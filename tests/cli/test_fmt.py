@@ -7,6 +7,8 @@ import pytest
 from click.testing import CliRunner
 
 from railspec.cli import main
+from tests.cli.test_commands import FEED
+from tests.formats.oudia import files as oudia
 
 ROOT = Path(__file__).parents[2]
 MESSY = "# 規程\ndwell>=30s at 桜町,表参道\n"
@@ -114,3 +116,14 @@ def test_standard_input_goes_to_standard_output():
     assert run("--check") == (1, b"Would format <stdin>\n")
     assert run("--check", text=TIDY) == (0, b"")
     assert run(text="dwell >= (") == (2, b"")
+
+
+def test_what_import_writes_is_formatted_and_has_no_idle_statement(railspec):
+    for name, text in FEED.items():
+        saved(f"feed/{name}.txt", text.encode())
+    trains = [oudia.train("1", "1;700,1;703,1;706,1;710/"), oudia.train("3", "1;720,2,2,1;727/", kind=1)]
+    oudia.written(Path(), oudia.text(trains))
+    railspec("import gtfs feed -o out/a")
+    railspec("import oudia bay.oud -o out/b")
+    assert railspec("fmt --check out").stdout == "2 files already formatted.\n"
+    railspec("check --strict out/a out/b")
