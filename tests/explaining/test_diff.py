@@ -56,6 +56,10 @@ def differences(folder, *edits, base=BASE, table=TIMETABLE, line=LINE, **options
         ('"Short stops"', '"Brief stops"'),
         ('"agreed"', '"signed"'),
         ("cancel L2, L3", "cancel L3; cancel L2; minimize delay"),
+        (
+            "for c in calls where c.stops and not c.first\n  require c.dep - c.arr <= 6min\n  prefer c.arr",
+            "for x in calls where x.stops and not x.first\n  require x.dep - x.arr <= 6min\n  prefer x.arr",
+        ),
         ("Aoba -- Benten", 'Benten -- "Aoba"'),
         ("delay L1 at Aoba by 10min", "let late = 10min; delay Ｌ１ at Aoba by late"),
     ],

@@ -134,8 +134,8 @@ def _relaxed_words(result: Result, least: bool) -> tuple[str, str]:
         else "None that keeps them was found in time"
     )
     count = f"{len(broken):,} {'breach' if len(broken) == 1 else 'breaches'} of {listed(list(dict.fromkeys(broken)))}"
-    proof = "proved to be the least" if least else "not proved to be the least"
-    return "This plan breaks the rules", f"{why}. It has {count}, {proof}."
+    proof = "No plan breaks the rules less" if least else "Another plan may break them less"
+    return "This plan breaks the rules", f"{why}. It has {count}. {proof}."
 
 
 def breaks_text(result: Result) -> str:

@@ -28,9 +28,12 @@ from railspec_dsl.diagnostics import Span
 
 def conflict_in(case: Case, budget: Budget) -> Conflict:
     """For a scenario that is known to have no plan."""
-    prober = Prober()
-    # If the trains alone have a plan, the fault lies with what is planned after them.
-    prober.whole = bool(prober.ask(case, budget.at_most(budget.seconds_left / 4)).possible)
+    # Units and trains are planned together. Crews come after the trains, so they matter only if those have a plan.
+    whole = bool(case.railway.spec.fleet.units) or (
+        case.scenario.crew_changes
+        and bool(Prober().ask(case, budget.at_most(budget.seconds_left / 4)).possible)
+    )
+    prober = Prober(whole)
     search = _Search(case, prober, budget.at_most(budget.seconds_left * 2 / 3))
     minimal = search.shrink()
     in_order = sorted(search.kept, key=lambda span: (span.path, span.start))
@@ -86,8 +89,10 @@ class _Search:
 def _with_chain(conflict: Conflict, search: _Search, budget: Budget) -> Conflict:
     """Takes the orders of a plan that needs the least change to a limit, or else of one that drops a member."""
     reduced, plans = search.reduced, list[Windows | None]()
+    if search.prober.whole and Prober().ask(reduced, budget).possible is not False:
+        return conflict
     for setting in (settings_among(reduced, search.kept) or upper_defaults(reduced))[:1]:
-        plans.append(least_loosening(reduced, setting, search.prober, budget).plan)
+        plans.append(least_loosening(reduced, setting, Prober(), budget).plan)
     plans += (search.less([each]).plan for each in search.kept)
     for plan in filter(None, plans):
         judged = judged_in(reduced, plan)

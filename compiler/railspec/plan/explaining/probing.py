@@ -48,10 +48,14 @@ class Prober:
     def ask(self, case: Case, budget: Budget) -> Answer:
         if budget.spent:
             return Answer(None)
+        self._found = False
+        until_found = replace(budget, stop=StopWhen(lambda: self._found or budget.stop.is_set()))
         if self.whole:
-            result = solve_scenario(case.railway, case.scenario, AUTO, budget, lambda *_: None)
-            return Answer(None if result.status == "unknown" else result.status != "infeasible")
-        case, self._found = for_any_plan(case), False
+            status = solve_scenario(case.railway, case.scenario, AUTO, until_found, self._watch).status
+            if status == "unknown" and self._found:
+                status = solve_scenario(case.railway, case.scenario, AUTO, budget, self._watch).status
+            return Answer(None if status == "unknown" else status != "infeasible")
+        case = for_any_plan(case)
         start = opening(world_of(case.railway, case.scenario), budget)
         if start.plan is not None:
             return Answer(True, start.plan.evaluator.windows)
@@ -60,7 +64,6 @@ class Prober:
             fresh = fresh_start(start.world, start.baseline, AUTO, budget, lambda *_: None)
             reach = fresh[1] if fresh else reach
         minimiser = Minimiser(Stage(start.world), AUTO, reach, None, self._watch)
-        until_found = replace(budget, stop=StopWhen(lambda: self._found or budget.stop.is_set()))
         minimiser.find_a_plan(until_found)
         if minimiser.best is None and self._found:
             # What the engine found lay out of reach, and broke a rule there.
