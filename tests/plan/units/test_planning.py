@@ -116,7 +116,7 @@ def test_a_cancelled_round_trip_keeps_its_unit_in(solved):
 
 
 def test_cuts_that_break_a_units_work_need_unit_changes(solved):
-    with pytest.raises(InputError, match="unit U2 cannot work its planned trains.*allow unit changes"):
+    with pytest.raises(InputError, match=r"unit U2 cannot work its planned trains.*allow unit changes"):
         solved("now 06:00; cancel T4")
     result = solved(f"{CHANGES}; cancel T4")
     assert result.plan is not None and sum(unit.works[-1].kind == "train" for unit in result.units.units) == 1

@@ -47,13 +47,17 @@ class Trip(NamedTuple):
 
 
 class Stock(NamedTuple):
-    """A unit, with the `tasks` that it has not begun, by due time. Those begun keep it in until `busy`."""
+    """A unit, with the `tasks` that it has not begun, by due time. Those begun keep it in until `busy`.
+
+    In the intervals of `shared`, the planned shunting has another unit on its track, which may be in its way.
+    """
 
     name: str
     unit_class: str
     start: Spot
     tasks: tuple[Task, ...] = ()
     busy: int = 0
+    shared: tuple[tuple[int, int], ...] = ()
 
 
 class Need(NamedTuple):
@@ -110,7 +114,7 @@ class Terms:
     `gates` has the earliest time of a unit's entry or exit with a trip, or None where it is refused.
     """
 
-    join: float = 30.0
-    trip: float = 1.0
-    gate: float = 10.0
+    join: float = 10.0
+    trip: float = 0.25
+    gate: float = 4.0
     gates: Mapping[tuple[int, str, int], int | None] = field(default_factory=dict)

@@ -14,7 +14,10 @@ FAULT = 1e9
 OUT_OF_PLACE, _WRONG_CLASS, _TOO_LATE, _MISSED_TASK, _WRONG_END = (FAULT * each for each in (16, 4, 4, 2, 1))
 
 # A unit that waits off the platform needs a siding of which the spec says nothing.
-_STAND_IN_JOINS = 100
+_STAND_IN_JOINS = 300
+
+# Enough to choose between two spares, and no more.
+_BLOCKED_IN = 1.0
 
 
 class Day(NamedTuple):
@@ -161,7 +164,9 @@ class Costing:
         if is_planned:
             return terms.gate * (isinstance(way, Depot) and self._owner.get(last, unit) != unit)
         if isinstance(way, Depot):
-            return terms.join + terms.gate
+            leaves = -1 if number == DUSK else problem.trips[number].departure
+            may_be_blocked = any(start <= leaves < end for start, end in problem.units[unit].shared)
+            return terms.join + terms.gate + _BLOCKED_IN * may_be_blocked
         left_out = any(
             isinstance(each, Depot) for each in (self._way_after.get(last), self._way_before.get(number))
         )

@@ -48,7 +48,7 @@ def circulation(world: World, earliest: Floats) -> Circulation:
     )
     return Circulation(
         trips=tuple(_trips(world, earliest, set(_left_the_depot(world, records)))),
-        units=tuple(_stock(world, unit, records[unit.name]) for unit in fleet.units),
+        units=tuple(_stock(world, unit, records) for unit in fleet.units),
         needs=tuple(Need(_spot(world, unit.works[-1], -1), unit.unit_class) for unit in fleet.units),
         planned=tuple(Path(_numbers(world, unit), need) for need, unit in enumerate(fleet.units)),
         ways={ends: way for unit in fleet.units for ends, way in _ways(world, unit)},
@@ -96,13 +96,21 @@ def _ways(world: World, unit: Unit) -> Iterator[tuple[tuple[int, int], Way]]:
         yield (trip, other), depot or ("turnback" if other != DUSK and onward[trip] == other else "stand")
 
 
-def _stock(world: World, unit: Unit, record: Record) -> Stock:
-    tasks = world.spec.fleet.tasks
+def _stock(world: World, unit: Unit, records: Mapping[str, Record]) -> Stock:
+    tasks, record = world.spec.fleet.tasks, records[unit.name]
     left = (each for at, each in enumerate(tasks) if each.unit == unit.name and at not in record.tasks_begun)
     busy = max((start + tasks[at].duration for at, start in record.tasks_begun.items()), default=0)
     start = _spot(world, unit.works[0], 0)
     by_due = tuple(sorted(left, key=lambda each: each.due))
-    return Stock(unit.name, unit.unit_class, start, by_due, busy if busy > world.now else 0)
+    others = [stand for name, each in records.items() if name != unit.name for stand in each.planned]
+    shared = tuple(
+        (max(own.arr, other.arr), min(own.dep, other.dep))
+        for own in record.planned
+        for other in others
+        if (own.depot, own.track) == (other.depot, other.track)
+        and max(own.arr, other.arr) < min(own.dep, other.dep)
+    )
+    return Stock(unit.name, unit.unit_class, start, by_due, busy if busy > world.now else 0, shared)
 
 
 def _trips(world: World, earliest: Floats, gone: set[str]) -> Iterator[Trip]:

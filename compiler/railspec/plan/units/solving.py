@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import time
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
@@ -81,6 +82,7 @@ class Solving:
     scenario: Scenario
     solver: str
     watcher: Watcher = lambda *_: None
+    depot_side: Callable[[Yards], DepotSecond] = DepotSecond
     bound: float = -math.inf
     plain: World = field(init=False)
 
@@ -171,7 +173,7 @@ class Solving:
             led = mediate(DepotFirst(yards, planned), LineSecond(line), planned, budget)
             agreed = Agreement(led.record, led.fit and led.fit.plan, led.draft and led.draft.plan)
         else:
-            settled = mediate(LineFirst(line), DepotSecond(yards), planned, budget)
+            settled = mediate(LineFirst(line), self.depot_side(yards), planned, budget)
             agreed = Agreement(
                 settled.record, settled.draft and settled.draft.plan, settled.fit and settled.fit.plan
             )

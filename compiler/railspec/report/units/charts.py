@@ -115,7 +115,13 @@ def _stays(track: DepotTrack, rows: Sequence[ShuntingRow], result: Result) -> It
         start, end = row.start or 0, END_OF_DAY if row.end is None else row.end
         lane = next((at for at, free in enumerate(lanes) if free <= start), len(lanes))
         lanes[lane : lane + 1] = [end]
-        kind = "stay" if planned is None or row in planned else "stay new"
+        kind = "stay"
+        if planned is not None and row not in planned:
+            kind += (
+                " retimed"
+                if any((each.unit, each.track) == (row.unit, row.track) for each in planned)
+                else " new"
+            )
         yield Bar(
             start, end, kind, row.unit, f"{row.unit} on {track.name}, {_span(start, end)}", row.unit, lane
         )
