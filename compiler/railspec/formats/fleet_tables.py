@@ -8,6 +8,7 @@ from functools import partial
 from pathlib import Path
 
 from railspec.formats.cells import DASHES, CellError, read_time, shown
+from railspec.formats.small_hours import DepotClock
 from railspec.formats.table import Column, Table, read_table, table_text
 from railspec.railway.clock import clock_time, duration_text
 from railspec.railway.depots import END_OF_DAY, ShuntingRow
@@ -96,7 +97,7 @@ def read_units(
 
 
 def read_tasks(
-    path: Path, fleet: Fleet, diagnostics: Diagnostics, named_at: Place | None = None
+    path: Path, timetable: Timetable, fleet: Fleet, diagnostics: Diagnostics, named_at: Place | None = None
 ) -> tuple[Task, ...]:
     table = read_table(path, TASK_COLUMNS, diagnostics, named_at)
     if table is None:
@@ -109,8 +110,9 @@ def read_tasks(
         table.values("due", read_time),
         strict=True,
     )
+    clock = DepotClock(timetable, fleet)
     tasks = tuple(
-        Task(unit, name, duration, END_OF_DAY if due is None else due, table.cell(row))
+        Task(unit, name, duration, END_OF_DAY if due is None else clock.time(unit, due), table.cell(row))
         for row, (unit, name, duration, due) in enumerate(columns)
         if unit and name and duration is not None and row not in table.faulty_rows
     )
@@ -119,7 +121,7 @@ def read_tasks(
 
 
 def read_shunting(
-    path: Path, fleet: Fleet, diagnostics: Diagnostics, named_at: Place | None = None
+    path: Path, timetable: Timetable, fleet: Fleet, diagnostics: Diagnostics, named_at: Place | None = None
 ) -> tuple[ShuntingRow, ...]:
     table = read_table(path, SHUNTING_COLUMNS, diagnostics, named_at)
     if table is None:
@@ -134,8 +136,9 @@ def read_shunting(
         table.values("task", _one_of(None, "task", optional=True)),
         strict=True,
     )
-    rows = []
+    rows, clock = [], DepotClock(timetable, fleet)
     for row, (unit, track, start, end, task) in enumerate(columns):
+        start, end = clock.next_time(unit, start), clock.next_time(unit, end)
         if start is not None and end is not None and end < start:
             hint = f"after midnight the hours count on, as in {clock_time(end + _DAY)}"
             table.fault(row, "to", "this stay ends before it begins", hint)

@@ -57,7 +57,7 @@ def with_written_fleet(
     else:
         planned.append(UNITS_FILE)
     if plan_path is not None and (plan_path / SHUNTING_FILE).is_file():
-        rows = read_shunting(plan_path / SHUNTING_FILE, fleet, diagnostics)
+        rows = read_shunting(plan_path / SHUNTING_FILE, spec.timetable, fleet, diagnostics)
     elif rows is not None:
         planned.append(SHUNTING_FILE)
     diagnostics.raise_errors()

@@ -46,7 +46,9 @@ def load_fleet(
     if diagnostics.errors:
         return fleet
     tasks = [
-        task for each in tables["tasks"] for task in read_tasks(beside(each), fleet, diagnostics, each.span)
+        task
+        for each in tables["tasks"]
+        for task in read_tasks(beside(each), timetable, fleet, diagnostics, each.span)
     ]
     fleet = replace(fleet, tasks=tuple(tasks))
     if diagnostics.errors or not tables["shunting"]:
@@ -54,7 +56,7 @@ def load_fleet(
     rows = [
         row
         for each in tables["shunting"]
-        for row in read_shunting(beside(each), fleet, diagnostics, each.span)
+        for row in read_shunting(beside(each), timetable, fleet, diagnostics, each.span)
     ]
     return replace(fleet, shunting=tuple(rows))
 
