@@ -53,11 +53,12 @@ def test_a_list_with_times_and_kinds(load):
     assert "d.csv" in [path.name for path in spec.inputs]
 
 
-def test_a_time_that_may_be_after_midnight_is_a_warning(load):
+def test_a_time_long_before_the_first_train_is_after_midnight_if_trains_run_then(load):
     night = "pattern N { service local; calls A, B; run 2min; every 10min during 24:00..24:30 }"
-    assert said(load(TIMED + "A,B,0:10,1", PLAIN), "warning") == []
-    (warning,) = load(TIMED + "A,B,0:10,1", f"{PLAIN}\n{night}").diagnostics
-    assert warning.hint == "if that is after midnight, write 24:10:00"
+    assert load(TIMED + "A,B,0:10,1", PLAIN).demand.time[-1] == 600
+    spec = load(TIMED + "A,B,0:10,1", f"{PLAIN}\n{night}")
+    assert spec.demand.time[-1] == 87000
+    assert spec.diagnostics[0].message.endswith("is read as 24:10:00")
 
 
 def test_a_spec_without_demand_has_none(load):

@@ -104,6 +104,8 @@ class CallRows:
 
     def _next_train(self, cell: str) -> str | None:
         key = name_key(cell)
+        if key not in self.trains and key.removesuffix(".0") in self.trains:
+            return key.removesuffix(".0")
         return cell if cell and (key in self.trains or key not in DASHES) else None
 
     def _platforms(self) -> list[str | None]:

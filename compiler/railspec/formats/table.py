@@ -54,6 +54,7 @@ class Table:
         self.path = path
         self.numbers = numbers
         self.faulty_rows: set[int] = set()
+        self.code_page: str | None = None
         self._cells = cells
         self._spoilt: set[tuple[int, str | None]] = set()
         self._headings = headings
@@ -124,7 +125,10 @@ class Table:
             message += f" (also in {len(others):,} other rows: {listed}, …)"
         elif others:
             message += f" (also in row{'s' if len(others) > 1 else ''} {listed})"
-        return first, Diagnostic(message, self.cell(first, column), hint if isinstance(hint, str) else hint())
+        advice = hint if isinstance(hint, str) else hint()
+        if self.code_page and column and not self.texts(column)[first].isascii():
+            advice += f" (the file was read as {self.code_page}; if this looks garbled, save it as UTF-8)"
+        return first, Diagnostic(message, self.cell(first, column), advice)
 
 
 @contextmanager
@@ -145,7 +149,7 @@ def read_table(
 ) -> Table | None:
     """None after reporting why there is no table. Otherwise call its `report` once the cells are read."""
     try:
-        text, name = table_source(path, columns, diagnostics, named_at)
+        text, name, code_page = table_source(path, columns, diagnostics, named_at)
         header = find_header(text, columns)
         if header is None:
             problem = "the table has no header row" if text.strip() else "the file is empty"
@@ -160,7 +164,9 @@ def read_table(
     if positions is None:
         return None
     _warn_of_unread_cells(rows, header, len(positions), name, diagnostics)
-    return _table(rows, header, positions, name)
+    table = _table(rows, header, positions, name)
+    table.code_page = code_page
+    return table
 
 
 def table_text(headings: Sequence[str], rows: Iterable[Sequence[str | float]]) -> str:

@@ -9,21 +9,23 @@ from pathlib import Path
 from typing import NamedTuple
 
 from railspec.formats.header import ROWS_SEARCHED, Column, columns_named, find_header
-from railspec.formats.text import decode, read_bytes
+from railspec.formats.text import decode, encoding_of, read_bytes
 from railspec.formats.workbook import Workbook, file_of, is_workbook, sheet_of
 from railspec_dsl.diagnostics import Cell, Diagnostic, Diagnostics, InputError, Place, name_key
 
 # Excel obeys this line and does not show it, so it is no row.
 _SEPARATOR_LINE = re.compile(r'"?sep=."?\n', re.IGNORECASE)
+_CODE_PAGES = {"cp932": "Shift_JIS", "cp1252": "Windows-1252"}
 # One command may read a table several times, and several tables from one workbook.
 _workbook = lru_cache(maxsize=1)(Workbook)
 
 
 class TableSource(NamedTuple):
-    """The rows as CSV, and how messages name them."""
+    """The rows as CSV, and how messages name them. A `code_page` was guessed."""
 
     text: str
     name: str
+    code_page: str | None = None
 
 
 def table_source(
@@ -38,7 +40,10 @@ def table_source(
             raise InputError(
                 [Diagnostic(f"{file} is text, and has no sheets", named_at, f"remove #{wanted}")]
             )
-        return TableSource(text[line.end() :] if (line := _SEPARATOR_LINE.match(text)) else text, str(path))
+        rows = text[line.end() :] if (line := _SEPARATOR_LINE.match(text)) else text
+        return TableSource(
+            rows, str(path), None if text.isascii() else _CODE_PAGES.get(encoding_of(data, str(file)))
+        )
     book, place = _workbook(data, str(file)), named_at or Cell(str(file))
     if wanted is None:
         sheet = _sheet_with(book, columns, file, place, diagnostics)

@@ -83,14 +83,11 @@ def with_times_after_midnight(
     return replace(demand, time=demand.time + DAY * early)
 
 
-warn_of_times_after_midnight = with_times_after_midnight
-
-
 def _journeys(
     statement: syntax.TableFrom, options: Options, codes: StationCodes, diagnostics: Diagnostics
 ) -> list[Journey] | None:
     path, named_at = beside(statement.path), statement.path.span
-    text, name = table_source(path, COLUMNS, Diagnostics(), named_at)
+    text, name, _ = table_source(path, COLUMNS, Diagnostics(), named_at)
     header = find_header(text, COLUMNS)
     named = columns_named(header, COLUMNS) if header else 0
     if named < len(_REQUIRED) and (grid := find_grid(text, codes, name)):
