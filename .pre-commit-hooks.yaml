@@ -1,9 +1,8 @@
 - id: railspec-check
   name: railspec check
-  description: Check each railway that reads a changed spec or table.
+  description: Check each railway that reads a changed file.
   entry: railspec check --affected
   language: python
-  files: (?i)\.(rail|csv|tsv|txt|xlsx)$
   require_serial: true
 
 - id: railspec-fmt

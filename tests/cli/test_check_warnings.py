@@ -2,6 +2,7 @@ import json
 from pathlib import Path
 
 import pytest
+import yaml
 
 from railspec import check, load
 from tests import small_line
@@ -31,6 +32,8 @@ def warned(folder, text):
         ("lateness <= 1h\n", "lateness <= 2h", "always overridden"),
         ("dwell >= 5s for rapid\ndwell >= 5s for local\n", "dwell >= 20s", "by line.rail:10, line.rail:11"),
         ("let d = 9s\ndwell >= 5s at Benten, Chidori\n", "dwell >= d", "always overridden"),
+        ("crew driving <= 3h\n", "crew driving <= 4h", "always overridden, by line.rail:10"),
+        ("crew break >= 9min\n", "crew break >= 9min", "always overridden, by line.rail:10"),
         (RULE, "waive short at Benten", "never used"),
         (RULE, "waive short for L1 during 08:00..09:00", "never used"),
     ],
@@ -69,6 +72,7 @@ def test_the_warning_points_at_the_idle_part(tmp_path, text, place):
         "let gap = 40s\nheadway departure >= gap\nheadway departure >= 30s",
         "run >= planned - 1min\nrun >= 90s",
         "dwell >= 5s for rapid, L1",
+        "crew driving <= 3h at Aoba\ncrew driving <= 4h\nscenario s { crew driving <= 5h }",
         "turnback >= 1min at Benten\nscenario s { turn L1 into L2 at Benten }",
         'turnback >= 1min at Benten\ntest "t" { turn L1 into L2 at Benten; expect feasible }',
         "dwell >= 5s at Chidori for local during 07:08..07:09\nscenario s { allow rapid -> local at Benten }",
@@ -98,6 +102,11 @@ def test_what_another_spec_uses_is_not_idle(tmp_path):
         for each in check(load(tmp_path / "tests/a.rail")).diagnostics
         if each.severity == "warning"
     ] == []
+
+
+def test_a_spec_with_an_error_may_still_use_it(tmp_path):
+    (tmp_path / "a.rail").write_text('use "line.rail"\nscenario s { delay L9 at Aoba by late }')
+    assert warned(tmp_path, "let late = 1min") == []
 
 
 def test_a_company_file_outside_the_folder_may_serve_other_lines(tmp_path):
@@ -157,6 +166,16 @@ def test_every_spec_is_checked_and_the_worst_status_counts(railspec, lines):
     assert done.stderr.count("company.rail:1:") == 1
     assert "a/line.rail: Failed" in done.stdout
     railspec("check a b --plan p.csv", 2)
+
+
+def test_the_pre_commit_hooks_stop_a_bad_change(railspec, lines):
+    hooks = yaml.safe_load((Path(__file__).parents[2] / ".pre-commit-hooks.yaml").read_text("utf-8"))
+    commands = {each["id"]: each["entry"].removeprefix("railspec ") for each in hooks}
+    railspec(f"{commands['railspec-check']} company.rail")
+    Path("company.rail").write_text("dwell>=9min")
+    railspec(f"{commands['railspec-check']} company.rail", 1)
+    railspec(f"{commands['railspec-fmt']} company.rail")
+    assert Path("company.rail").read_text() == "dwell >= 9min\n"
 
 
 def annotations(done):

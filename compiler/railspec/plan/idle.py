@@ -32,7 +32,11 @@ def idle_warnings(railway: Railway, unsaved: Mapping[str, str] | None = None) ->
         try:
             other = completed(load_spec(user, {}, unsaved))
         except InputError:
-            # It is only a part of a spec, or has errors that its own check reports.
+            # Until a spec is mended, nobody can say what it uses. A part of one is judged with the whole.
+            if readers.stands_alone(user):
+                found = {
+                    key: each for key, each in found.items() if user not in readers.users_of(Path(key[0]))
+                }
             continue
         read, idle = set(map(os.path.realpath, other.spec.inputs)), _idle(other)
         found = {key: each for key, each in found.items() if key[0] not in read or key in idle}

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from functools import cached_property
+from functools import cache, cached_property
 
 import numpy as np
 
@@ -29,6 +29,7 @@ class Reach:
     def __init__(self, world: World) -> None:
         self.world = world
         self.evaluator = Evaluator(world, windows.as_planned(world))
+        self.read = cache(self._read)
 
     def members(self, requirement: Requirement, variable: ex.Variable) -> Bools:
         """Those that pass the `where` conditions on this variable alone."""
@@ -41,7 +42,7 @@ class Reach:
         passing[rows_where(self.evaluator, own, Frame.of(count, {variable: np.arange(count)}))] = True
         return passing
 
-    def read(self, limit: ex.Limit) -> Bools:
+    def _read(self, limit: ex.Limit) -> Bools:
         """The subjects whose value of the limit some rule reads."""
         uses = self._uses.get(limit, [])
         read = np.zeros(self.world.count(limit.subject.type), np.bool_)

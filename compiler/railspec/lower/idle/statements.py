@@ -48,7 +48,11 @@ def judged(
 
 def _setting(setting: Setting, reach: Reach, adjustable: Collection[Span]) -> Diagnostic | None:
     limit, scope, world = setting.limit, setting.scope, reach.world
-    if limit.subject.type not in TIMETABLED or reach.may_come_to_apply(scope):
+    if limit.subject.type not in TIMETABLED:
+        rivals = [each.span for each in world.rules.settings if _shadows(each, setting, world)]
+        fixed = [each for each in rivals if each not in adjustable and setting.span not in adjustable]
+        return _overridden(setting, fixed) if fixed else None
+    if reach.may_come_to_apply(scope):
         return None
     applies = reach.inside(scope, limit.subject.type, limit.event) & reach.read(limit)
     if not applies.any():
@@ -66,6 +70,24 @@ def _setting(setting: Setting, reach: Reach, adjustable: Collection[Span]) -> Di
         favoured = limit_table(world, limit, _favouring(setting, reach))
         if setting.span in _cited(world, favoured.statement[applies]):
             return None
+    return _overridden(setting, winners)
+
+
+def _shadows(rival: Setting, setting: Setting, world: World) -> bool:
+    """Whether the rival wins for any subjects that there may be, as it has the same qualifiers."""
+    if (rival.limit, rival.scope, rival.in_scenario) != (setting.limit, setting.scope, setting.in_scenario):
+        return False
+    later = world.rules.settings.index(rival) > world.rules.settings.index(setting)
+    if setting.limit.operator == "=":
+        return later
+    if not (isinstance(rival.value, ex.Constant) and isinstance(setting.value, ex.Constant)):
+        return False
+    if rival.value.value == setting.value.value:
+        return not later and rival is not setting
+    return (rival.value.value < setting.value.value) == (setting.limit.operator == "<=")
+
+
+def _overridden(setting: Setting, winners: Collection[Span]) -> Diagnostic:
     places = [
         f"{each.path}:{each.line}" for each in sorted(winners, key=lambda each: (each.path, each.start))
     ]
