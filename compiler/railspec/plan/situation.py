@@ -34,9 +34,9 @@ def scenario_named(spec: Spec, name: str | None) -> Scenario:
 
 def world_of(railway: Railway, scenario: Scenario) -> World:
     if scenario.actual is not None:
-        from railspec.plan.actual.history import world_with_actual
+        from railspec.plan.actual.history import world_as_recorded
 
-        return world_with_actual(railway.spec.timetable, scenario, lambda other: world_of(railway, other))
+        return world_as_recorded(railway, scenario, world_of)
     if scenario.revised or scenario.after:
         return _with_given_times(railway, scenario)
     world = _before_anything_happened(railway, scenario)

@@ -19,7 +19,7 @@ def with_restart(
     scenario: Scenario, node: syntax.Restart, body: Sequence[syntax.Node], typer: Typer, words: Words
 ) -> Scenario:
     names = typer.names
-    trains, (within, interval) = both(
+    trains, durations = both(
         lambda: constant(node.trains, Type.NUMBER, typer, words),
         lambda: every(lambda each: seconds(each, Type.DURATION, typer, words), (node.within, node.interval)),
     )
@@ -32,4 +32,4 @@ def with_restart(
         hint = "`cancel` and `turn` may stand beside it"
         message = "`restart` counts the trains of each pattern, so which trains run must be settled"
         names.fail(message, scenario.allowances[0].span, hint)
-    return replace(scenario, restart=Restart(RestartPolicy(int(trains), within, interval), node.span))
+    return replace(scenario, restart=Restart(RestartPolicy(int(trains), *durations), node.span))

@@ -17,6 +17,7 @@ from railspec.plan.config.items import Item, item, time_or_none
 from railspec.plan.config.network import NetworkReader, incident_item, network_items
 from railspec.plan.config.operations import operation_item, read_operation
 from railspec.plan.config.passengers import CALL_FIGURES, call_figures, passengers_item, read_passengers
+from railspec.plan.config.stations import SUSPENDED
 from railspec.plan.config.trains import read_trains, train_items
 from railspec.plan.config.verdict import Recorded, digest, verdict_item
 from railspec.railway.clock import clock_time
@@ -66,8 +67,9 @@ def _document(setup: Setup) -> Item:
 def simulate_config(path: Path) -> Result:
     document = read_yaml(path)
     _check_format(document)
-    setup, calls = _setup(document)
-    recorded = document.get("verdict", Recorded, None)
+    known = NetworkReader(document.mapping(_KEYS))
+    setup, calls = _setup(document, known)
+    recorded = document.get("verdict", lambda each: Recorded(each, known), None)
     run = simulated(setup)
     if recorded is not None and recorded.digest == digest(document, run):
         return recorded.applied_to(run)
@@ -93,9 +95,8 @@ def _check_format(document: Value) -> None:
         )
 
 
-def _setup(document: Value) -> tuple[Setup, list[Value]]:
-    known = NetworkReader(document.mapping(_KEYS))
-    whole = read_trains(document["timetable"], known, CALL_FIGURES)
+def _setup(document: Value, known: NetworkReader) -> tuple[Setup, list[Value]]:
+    whole = read_trains(document["timetable"], known, (*CALL_FIGURES, SUSPENDED))
     operation, calls = read_operation(document["operation"], known, whole.timetable)
     passengers = document.get("passengers", lambda each: read_passengers(each, known, whole), None)
     undisrupted = None

@@ -44,6 +44,7 @@ def incident_item(incident: Incident, network: Network) -> Item:
         text=incident.text,
         stations=[network.stations[station].name for station in incident.stations],
         train=incident.train,
+        lines=[network.lines[line].name for line in incident.lines],
         start=clock_time(incident.start),
         end=time_or_none(incident.end),
     )
@@ -52,6 +53,7 @@ def incident_item(incident: Incident, network: Network) -> Item:
 class NetworkReader:
     def __init__(self, document: Value) -> None:
         self.stations, self.services = Names("station"), Names("service")
+        self._lines = Names("line")
         self._joined: set[frozenset[int]] = set()
         self.network = Network(
             tuple(document["stations"].each(self._station, 2)),
@@ -61,7 +63,7 @@ class NetworkReader:
         )
 
     def incident(self, value: Value) -> Incident:
-        value.mapping(("kind", "text", "stations", "train", "start", "end"))
+        value.mapping(("kind", "text", "stations", "train", "lines", "start", "end"))
         incident = Incident(
             value["kind"].word(*_INCIDENT_KINDS),
             value["text"].text(),
@@ -69,6 +71,7 @@ class NetworkReader:
             value["start"].time(),
             value.get("end", Value.time, None),
             value.get("train", Value.name, None),
+            tuple(value.listed("lines", self._lines.position)),
         )
         if not incident.stations and incident.train is None:
             value.refuse("has an incident with no place", "give it `stations` or a `train`")
@@ -96,7 +99,7 @@ class NetworkReader:
                 value["stations"].refuse(f"has {names} as neighbours, but no section joins them")
         positions = value["positions"].each(Value.number, len(stations), len(stations))
         circular = value.get("circular", Value.truth, False)
-        return Line(value["name"].name(), tuple(stations), tuple(positions), circular)
+        return Line(self._lines.declare(value["name"]), tuple(stations), tuple(positions), circular)
 
     def _service(self, value: Value) -> Service:
         return Service(self.services.declare(value.mapping(("name", "rank"))["name"]), value["rank"].whole())

@@ -12,6 +12,7 @@ from railspec.formats.yaml_document import Value
 from railspec.graph.arrays import Floats
 from railspec.plan.config.items import Item, item, time_or_none
 from railspec.plan.config.network import NetworkReader
+from railspec.plan.config.stations import read_stations, station_items, suspended_calls
 from railspec.plan.config.trains import Trains, read_trains, skipped_calls, train_items
 from railspec.railway.clock import clock_time
 from railspec.railway.demand import Demand
@@ -25,8 +26,9 @@ _LARGEST = 10**9
 
 
 def call_figures(passengers: Passengers) -> Iterator[Item]:
-    """For each call of the timetable, the figures that differ from the defaults."""
-    return _exceptions(passengers, CALL_FIGURES)
+    """For each call of the timetable, the figures that differ from the defaults, and its suspensions."""
+    suspended = suspended_calls(passengers.stations)
+    return (own | suspended.get(call, {}) for call, own in enumerate(_exceptions(passengers, CALL_FIGURES)))
 
 
 def passengers_item(passengers: Passengers, setup: Setup) -> Item:
@@ -60,6 +62,7 @@ def passengers_item(passengers: Passengers, setup: Setup) -> Item:
         curves=([list(point) for point in curve] for curve in passengers.curves),
         announced_at=time_or_none(passengers.announced_at),
         notices=notices,
+        stations=passengers.stations and station_items(passengers.stations, setup.network),
         groups=groups,
     )
 
@@ -81,7 +84,7 @@ def _shown(figure: float) -> float | str:
 
 
 def read_passengers(value: Value, known: NetworkReader, whole: Trains) -> Passengers:
-    value.mapping(("defaults", "curves", "announced_at", "notices", "groups"))
+    value.mapping(("defaults", "curves", "announced_at", "notices", "stations", "groups"))
     given = value["defaults"].mapping(GROUP_FIGURES + CALL_FIGURES)
     defaults = {key: _figure(given[key]) for key in GROUP_FIGURES + CALL_FIGURES}
     curves, kinds = value["curves"].each(_curve, 1), {"": 0}
@@ -118,6 +121,7 @@ def read_passengers(value: Value, known: NetworkReader, whole: Trains) -> Passen
         curve=curve,
         notices=tuple(notices),
         announced_at=announced_at,
+        stations=value.get("stations", lambda each: read_stations(each, known, whole), None),
         **dict(zip(GROUP_FIGURES, columns[6:], strict=True)),
         **at_calls,
     )

@@ -13,10 +13,12 @@ from typing import get_args
 
 from railspec.formats.yaml_document import Value
 from railspec.plan.config.items import Item, item, time_or_none
+from railspec.plan.config.network import NetworkReader
+from railspec.plan.config.stations import read_restart, restart_item
 from railspec.railway.results import Result, Standing, Violation
 from railspec_dsl.diagnostics import Cell, Diagnostic, Place, Source, Span
 
-_KEYS = ("digest", "objective", "in_seconds", "value", "findings", "notes")
+_KEYS = ("digest", "objective", "in_seconds", "value", "findings", "notes", "restarts")
 _FINDING_KEYS = (
     *("rule", "standing", "trains", "crews", "place", "time", "shortfall", "in_seconds"),
     *("description", "source", "statement"),
@@ -43,6 +45,7 @@ def verdict_item(judged: Result, run: Result, of_run: str) -> Item:
             item(severity=each.severity, message=each.message, hint=each.hint, place=_place_item(each.place))
             for each in judged.diagnostics
         ),
+        restarts=[restart_item(each, judged.network) for each in judged.restarts],
     )
 
 
@@ -69,11 +72,12 @@ def _place_item(place: Place | None) -> Item | None:
 
 
 class Recorded:
-    def __init__(self, value: Value) -> None:
+    def __init__(self, value: Value, known: NetworkReader) -> None:
         self._span = cache(_span)
         self.digest = value.mapping(_KEYS)["digest"].text()
         self.objective, self._in_seconds = value["objective"].text(), value["in_seconds"].truth()
         self._value = value.get("value", lambda each: each.number(-1e300, 1e300), None)
+        self._restarts = tuple(value.listed("restarts", lambda each: read_restart(each, known)))
         self._findings, self._notes = (
             value.listed("findings", self._finding),
             value.listed("notes", self._note),
@@ -97,6 +101,7 @@ class Recorded:
             baseline=None if breaks else objective,
             baseline_breaks=breaks,
             violations=tuple(self._findings),
+            restarts=self._restarts,
         )
 
     def _finding(self, value: Value) -> Violation:

@@ -23,7 +23,7 @@ def times_at_once(world: World, crowd: Crowd | None = None) -> Ints:
     if crowd is not None and crowd.takes_time_to_board:
         runs = Runs(world, crowd, crowd.checkpoint)
         solution = runs.run()[0].solution
-        plan = solution and runs.grounded.plan(solution)
+        plan = None if solution is None else runs.grounded.plan(solution)
     else:
         plan = nothing_done(world).plan
     return world.column(Type.EVENT, "alone") if plan is None else plan.earliest.astype(np.int64)

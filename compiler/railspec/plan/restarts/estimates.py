@@ -31,7 +31,9 @@ class Estimates:
     def __init__(self, trials: Trials, waits: Waits, study: Study) -> None:
         self._trials, self._waits, self._study = trials, waits, study
         self._ranks: dict[bytes, Rank] = {}
-        self._stranded = math.inf
+        world = trials.runs.world
+        assert world.find_at_once is not None
+        self._total = float(world.find_at_once().sum())
         for _ in range(_WIDENINGS):
             self._lay_out(trials.runs)
             if not trials.runs.reach_to(self._pushed(waits.most, forwards_only=True)[0]):
@@ -40,21 +42,17 @@ class Estimates:
             self._lay_out(trials.runs)
         self._stranded = self._stranded_in(self._plan(self._times((0,) * len(waits.most))[0]))
 
-    @property
-    def simulations(self) -> int:
-        return len(self._ranks)
-
     def __call__(self, minutes: Minutes) -> Rank:
         self._study.crowd.checkpoint()
         times, missed = self._times(minutes)
         if missed:
             return (missed,)
-        key = hashlib.blake2b(times, digest_size=16).digest()
+        key = hashlib.blake2b(times.data, digest_size=16).digest()
         if key not in self._ranks:
             plan = self._plan(times)
             broken, *objectives = self._trials.priced(plan)
             stranded = max(0, math.floor(self._stranded_in(plan) - self._stranded))
-            self._ranks[key] = (broken, stranded, *objectives, float((times - self._at_once.times).sum()))
+            self._ranks[key] = (broken, stranded, *objectives, float(plan.earliest.sum()) - self._total)
         return self._ranks[key]
 
     def _lay_out(self, runs: Runs) -> None:

@@ -20,11 +20,11 @@ class Counting:
         self._fixed = fixed
         self._closed = closed[timetabled.times[2 * closed[:, 0] + 1] < closed[:, 2]].T
         origin = np.repeat(np.arange(len(fixed.exit_walk)), np.diff(fixed.groups_from))
-        origin, time, people = (each[fixed.sets_out] for each in (origin, fixed.time, fixed.people))
+        time, people = fixed.time[fixed.sets_out], fixed.people[fixed.sets_out]
         self._first = int(time.min(initial=timetabled.times.min())) // 60
         self._end = int(time.max(initial=timetabled.times.max())) // 60 + 1
         self._come = np.zeros((len(fixed.exit_walk), self._end - self._first))
-        np.add.at(self._come, (origin, time // 60 - self._first), people)
+        np.add.at(self._come, (origin[fixed.sets_out], time // 60 - self._first), people)
 
     def minutes(self, running: Running) -> range:
         """Until the last person has walked out."""
