@@ -5,6 +5,7 @@ from contextlib import contextmanager
 from tests.bench import specs
 from tests.bench.crews import crews
 from tests.bench.passengers import passengers
+from tests.bench.restarts import restarts
 from tests.bench.runner import SMALL, TOLERANCE, verified
 from tests.bench.simulation import simulation
 from tests.bench.specs import CASES, DAY, Unavailable
@@ -192,5 +193,5 @@ def _faster(findings, target, ours, theirs, factor):
 
 GROUPS = {
     group.__name__: group
-    for group in (hour, day, export, check, scale, hard, crews, passengers, simulation, sumo)
+    for group in (hour, day, export, check, scale, hard, crews, passengers, simulation, restarts, sumo)
 }
