@@ -14,6 +14,7 @@ from railspec.backends.search.routing.annealer import Annealer
 from railspec.backends.search.routing.compiling import CODE
 from railspec.backends.search.routing.kernel.layout import COST
 from railspec.backends.search.routing.outlook import outlook_of
+from railspec.backends.search.routing.relaxation import relax
 from railspec.backends.search.routing.tables import new_search
 from railspec.backends.search.routing.team import Team
 from railspec.formats.displib.as_graph import events_of, graph_of
@@ -46,10 +47,10 @@ def solved(problem, solver="auto"):
 def annealed(graph, work):
     if (outlook := outlook_of(graph, graph.routes)) is None:
         return None
-    team = Team(graph, graph.routes, outlook, Budget())
+    team = Team(graph, graph.routes, outlook, Budget(), print)
     team.construct(10)
     if team.solution() is not None:
-        list(team.cool(work, outlook.floor.sum()))
+        team.refine(100, 1, work)
         assert outlook.floor.sum() <= team.cost == team.solution().cost(graph.objectives[0])
     return team.solution()
 
@@ -75,6 +76,21 @@ def test_the_expansion_alone_has_the_same_optimum(seed):
     assert cost_of(problem, graph, found and expansion.restore(found)) == optimum(problem)
     if found:
         assert expansion.extend(expansion.restore(found)).satisfies(expansion.graph)
+
+
+def test_one_route_for_each_job_gives_a_true_bound():
+    gains = 0
+    for seed in range(400, 440):
+        problem = random_problem(seed, longest=5, resources="a" if seed % 2 else "ab")
+        graph = graph_of(problem)
+        if solution := annealed(graph, 500):
+            outlook = outlook_of(graph, graph.routes)
+            relaxed = relax(graph.routes, outlook)
+            assert relaxed.project(solution).satisfies(relaxed.graph)
+            bound = solve_by_search(expand(relaxed.graph, relaxed.routes).graph, Budget()).bound
+            assert max(bound, outlook.floor.sum()) <= optimum(problem)
+            gains += bound > outlook.floor.sum()
+    assert gains > 3
 
 
 def test_annealing_alone_finds_nearly_every_optimum():
@@ -132,10 +148,10 @@ def test_a_plan_that_insertion_misses_comes_from_the_prover(monkeypatch):
 def test_annealing_can_go_on_from_any_solution():
     problem = by_arrival(run_through("a", "b", duration=9), run_through("b", "a", duration=1))
     graph = graph_of(problem)
-    team = Team(graph, graph.routes, outlook_of(graph, graph.routes), Budget())
+    team = Team(graph, graph.routes, outlook_of(graph, graph.routes), Budget(), print)
     team.adopt(solution_of(graph, graph.routes, np.arange(8), np.array([0, 0, 9, 18, 0, 18, 19, 20])))
     assert team.cost == 38
-    list(team.cool(2_000, 0))
+    team.refine(100, 1, 2_000)
     assert cost_of(problem, graph, team.solution()) == optimum(problem)
 
 

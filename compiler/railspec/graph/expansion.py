@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -70,7 +69,7 @@ def expand(graph: Graph, routes: Routes) -> Expansion:
     builder = GraphBuilder.continuing(graph)
     event, turn, taken, charges = routes.event, routes.turn, routes.taken, routes.charges
     tail, head, ways_on = routes.successors.owners, routes.successors.items, routes.successors.lengths
-    is_sure = _on_every_route(routes)
+    is_sure = on_every_route(routes)
     _add_clauses(builder, taken[is_sure])
     present = np.where(is_sure, TRUE, taken)
     link = _add_links(builder, routes)
@@ -118,7 +117,7 @@ def _add_waits(
     builder.add_arcs(turn[gap == 0], routes.turn[step[gap == 0]], 1, [guard[gap == 0]])
 
 
-def _on_every_route(routes: Routes) -> Bools:
+def on_every_route(routes: Routes) -> Bools:
     """The steps that no link passes over."""
     furthest = np.arange(len(routes))
     np.maximum.at(furthest, routes.successors.owners, routes.successors.items)
@@ -146,19 +145,22 @@ def _add_links(builder: GraphBuilder, routes: Routes) -> Ints:
     return link
 
 
-def _add_shortcuts(builder: GraphBuilder, routes: Routes, is_sure: Bools) -> None:
-    """Lets a delay travel on before the route is chosen, at the pace of the quickest."""
+def quickest_ways(routes: Routes, is_sure: Bools) -> tuple[Ints, Ints]:
+    """From each step, the least time to the next that is on every route, and which that is."""
     distance, goal, duration = [0] * len(routes), list(range(len(routes))), routes.duration.tolist()
     for step in reversed(range(len(routes))):
-        ways: Sequence[int] = routes.successors[step].tolist()
-        if ways:
+        if ways := routes.successors[step].tolist():
             distance[step] = duration[step] + min(0 if is_sure[way] else distance[way] for way in ways)
             goal[step] = ways[0] if is_sure[ways[0]] else goal[ways[0]]
-    steps = np.flatnonzero(routes.successors.lengths)
+    return np.array(distance, np.int64), np.array(goal, np.int64)
+
+
+def _add_shortcuts(builder: GraphBuilder, routes: Routes, is_sure: Bools) -> None:
+    """Lets a delay travel on before the route is chosen, at the pace of the quickest."""
+    distance, goal = quickest_ways(routes, is_sure)
+    steps = np.flatnonzero((routes.successors.lengths > 1) | ~is_sure)
     guard = np.where(is_sure, TRUE, routes.taken)[steps]
-    builder.add_arcs(
-        routes.event[steps], routes.event[np.array(goal, np.int64)[steps]], np.array(distance)[steps], [guard]
-    )
+    builder.add_arcs(routes.event[steps], routes.event[goal[steps]], distance[steps], [guard])
 
 
 def _pairs(routes: Routes) -> tuple[Ints, Ints, Ints, Ints]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import random
 from collections.abc import Sequence
 
@@ -20,7 +21,7 @@ _INTERPRETED_SLICE = 2_000
 
 _LOOK_BACK = 3
 _PUSH_PRICES = (256, 24, 4)
-TUNE = [24, 3, 8, 5, 32, 30, 60, 5, 30, 50, 30, 3, 64, 1]
+TUNE = [48, 3, 16, 6, 32, 30, 60, 5, 45, 50, 30, 3, 64, 1]
 
 
 class Annealer:
@@ -86,13 +87,12 @@ class Annealer:
             raise ValueError("the steps cannot be taken in this order")
         self.resume(self._tables.plan)
 
-    def anneal(self, temperature: float, most_work: int) -> None:
+    def anneal(self, temperature: float, most_work: float) -> None:
         """For one slice of work."""
         self._tables.count[at.TEMPERATURE] = round(16 * temperature)
         self._tables.count[at.LOOK_BACK] = _LOOK_BACK
-        self._advance(
-            -1, self.work + min(most_work, _COMPILED_SLICE if CODE.loaded() else _INTERPRETED_SLICE)
-        )
+        work = min(most_work, _COMPILED_SLICE if CODE.loaded() else _INTERPRETED_SLICE)
+        self._advance(-1, self.work + math.ceil(work))
 
     def _shuffle(self) -> None:
         """Jobs that begin on a resource go first, since they cannot wait outside."""

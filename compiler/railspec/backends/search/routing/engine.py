@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 import math
-import time
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
 from railspec.backends.engine import Budget, Outcome, Progress, SolverError
 from railspec.backends.search.routing.kernel.layout import LAST_TIME, TURN
-from railspec.backends.search.routing.outlook import outlook_of
+from railspec.backends.search.routing.outlook import Outlook, outlook_of
+from railspec.backends.search.routing.relaxation import relax
 from railspec.backends.search.routing.team import Team
 from railspec.graph.expansion import expand, pair_count
 from railspec.graph.model import Graph, Routes
@@ -21,20 +22,30 @@ from railspec.graph.solution import Solution
 # Solves a graph without routes.
 Prover = Callable[[Graph, Budget, Solution | None, float, Progress | None], Outcome]
 
-# A proof is tried, for a share of the time, on graphs with up to this many pairs of steps to order.
-_PAIRS_WORTH_PROVING = 60_000
-_PROOF_SHARE = 0.25
-_LONGEST_PROOF = 150.0
-
-# More pairs than this would not fit in 4 GB.
+# More pairs of steps to order than this would not fit in 4 GB.
 _MOST_PAIRS = 500_000
 
-# The first cycle's work for each step, and the growth from cycle to cycle.
-_FIRST_CYCLE = 500
-_GROWTH = 3
-_CYCLES_BEFORE_PROOF = 3
+# A proof that is not asked for is tried if the graph has no more pairs than this, and can be set up in its time.
+_PAIRS_WORTH_PROVING = 20_000
+_PAIRS_WORTH_BOUNDING = 150_000
+_PAIRS_PER_SECOND = 30_000
 
-_FIRST_ATTEMPTS = 50
+# Shares of the time left, each in its turn. The last cooling has all that remains.
+_FIRST_SHARE = 0.1
+_BOUND_SHARE = 0.08
+_PROOF_SHARE = 0.1
+_EXPLORING_SHARE = 0.25
+_REFINING_SHARE = 0.4
+_REFINED_PLANS = 2
+
+# With a longer time limit, or none, the stages are planned for this many seconds and repeated.
+_LONGEST_PLAN = 3600.0
+
+# Work for each step, in the first cooling and in that of each fresh start.
+_FIRST_WORK = 1_000
+_EXPLORING_WORK = 4_000
+
+_ATTEMPTS = 50
 
 
 def solve_routes(
@@ -113,63 +124,89 @@ class _Solve:
         return self.is_settled or self._budget.spent
 
     def anneal(self, briefly: bool) -> None:
-        outlook, budget = outlook_of(self._graph, self._routes), self._budget
+        outlook, steps = outlook_of(self._graph, self._routes), len(self._routes)
         if outlook is None:
             self.bound = math.inf
             return
-        self.bound = max(self.bound, float(outlook.floor.sum()))
-        team = Team(self._graph, self._routes, outlook, budget)
-        team.construct(_FIRST_ATTEMPTS)
-        if math.isinf(team.cost):
-            if briefly:
-                return
-            self._do_without_a_plan(team)
-        work, cycles = _FIRST_CYCLE * len(self._routes), 0
+        team = Team(
+            self._graph, self._routes, outlook, self._budget, lambda cost: self._report(cost, self.bound)
+        )
+        self.bound = team.bound = max(self.bound, team.bound)
+        team.construct(_ATTEMPTS)
+        if team.solution() is None and briefly:
+            return
+        self._find_any_plan(team)
+        if self._is_over:
+            return
+        team.refine(self._share(_FIRST_SHARE), 1, _FIRST_WORK * steps)
         self._offer(team.solution())
+        if briefly:
+            return
+        self._raise_bound(outlook)
+        team.wants_compiled = True
+        if self._is_worth_trying(self.pairs, _PAIRS_WORTH_PROVING, seconds := self._share(_PROOF_SHARE)):
+            self.prove(self._budget.at_most(seconds))
+        if self.best is not None and self.cost < team.cost and not self._is_over:
+            team.adopt(self.best)
+        team.bound = self.bound
         while not self._is_over:
-            began = time.monotonic()
-            for _ in team.cool(work, self.bound):
-                self._report(min(team.cost, self.cost), self.bound)
+            team.explore(self._share(_EXPLORING_SHARE), _EXPLORING_WORK * steps)
+            team.refine(self._share(_REFINING_SHARE), _REFINED_PLANS)
+            team.refine(self._share(1), 1)
             self._offer(team.solution())
-            cycles += 1
-            # A cycle that would leave too little time for the next takes it all.
-            is_last = (time.monotonic() - began) * _GROWTH * (1 + _GROWTH) > budget.seconds_left
-            work = 2**60 if is_last else work * _GROWTH
-            if cycles == (_CYCLES_BEFORE_PROOF if team.is_compiled else 1) or is_last:
-                if briefly:
-                    return
-                if self.pairs <= _PAIRS_WORTH_PROVING:
-                    self.prove(budget.at_most(min(budget.seconds_left * _PROOF_SHARE, _LONGEST_PROOF)))
-                cycles = _CYCLES_BEFORE_PROOF
-                team.want_compiled()
 
-    def _do_without_a_plan(self, team: Team) -> None:
-        """No order of the jobs has got them all through. Takes turns with the prover until one does, or it is over."""
+    def prove(self, budget: Budget) -> None:
+        if not self._is_over:
+            outcome = self._expanded(self._graph, self._routes, budget, self.best, self._report)
+            self._offer(outcome.solution)
+            self.bound = self.cost if outcome.proved else max(self.bound, outcome.bound)
+
+    def _find_any_plan(self, team: Team) -> None:
+        """Where no order of the jobs has got them all through, takes turns with the prover."""
         seconds = 2.0
         while math.isinf(team.cost) and not self._is_over:
-            if self.pairs <= _MOST_PAIRS:
+            if self.pairs <= min(_MOST_PAIRS, _PAIRS_PER_SECOND * self._budget.seconds_left):
                 self.prove(self._budget.at_most(seconds))
+                seconds *= 2
             if self.best is not None:
                 team.adopt(self.best)
             elif not self._is_over:
-                team.want_compiled()
-                team.construct(_FIRST_ATTEMPTS)
-            seconds *= _GROWTH
+                team.wants_compiled = True
+                team.construct(_ATTEMPTS)
+        self._offer(team.solution())
 
-    def prove(self, budget: Budget) -> None:
-        if self._is_over:
+    def _raise_bound(self, outlook: Outlook) -> None:
+        seconds = self._share(_BOUND_SHARE)
+        if self.best is None or not self._is_worth_trying(len(self._routes), _PAIRS_WORTH_BOUNDING, seconds):
             return
-        expansion = expand(self._graph, self._routes)
+        budget, relaxed = self._budget.at_most(seconds), relax(self._routes, outlook)
+        if self._is_worth_trying(pair_count(relaxed.routes), _PAIRS_WORTH_BOUNDING, seconds):
+            start = relaxed.project(self.best)
+            outcome = self._expanded(
+                relaxed.graph, relaxed.routes, budget, start, lambda _, bound: self._report(self.cost, bound)
+            )
+            self.bound = max(self.bound, outcome.bound)
+
+    def _expanded(
+        self, graph: Graph, routes: Routes, budget: Budget, start: Solution | None, progress: Progress
+    ) -> Outcome:
+        expansion = expand(graph, routes)
+        cost = math.inf if start is None else start.cost(graph.objectives[0])
         try:
-            reduction = reduce(expansion.graph, self.cost)
+            reduction = reduce(expansion.graph, cost)
         except Infeasible:
-            self.bound = self.cost
-            return
-        start = None if self.best is None else reduction.project(expansion.extend(self.best))
-        outcome = self._prover(reduction.graph, budget, start, self.bound, self._report)
-        if outcome.solution is not None:
-            self._offer(expansion.restore(reduction.restore(outcome.solution)))
-        self.bound = self.cost if outcome.proved else max(self.bound, outcome.bound)
+            return Outcome(start, cost, proved=True)
+        known = None if start is None else reduction.project(expansion.extend(start))
+        outcome = self._prover(reduction.graph, budget, known, self.bound, progress)
+        return replace(
+            outcome, solution=outcome.solution and expansion.restore(reduction.restore(outcome.solution))
+        )
+
+    def _share(self, share: float) -> float:
+        return share * min(self._budget.seconds_left, _LONGEST_PLAN)
+
+    def _is_worth_trying(self, size: int, most: int, seconds: float) -> bool:
+        return not self._is_over and size <= min(most, _PAIRS_PER_SECOND * seconds)
 
     def _offer(self, solution: Solution | None) -> None:
         if solution is not None and (cost := solution.cost(self._graph.objectives[0])) < self.cost:
@@ -178,4 +215,4 @@ class _Solve:
 
     def _report(self, cost: float | None, bound: float) -> None:
         if self._progress:
-            self._progress(cost, max(bound, self.bound))
+            self._progress(None if cost is None else min(cost, self.cost), max(bound, self.bound))
