@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Iterable, Sequence
 from functools import partial
+from itertools import groupby
 from pathlib import Path
 
 from railspec.formats.cells import DASHES, CellError, read_time, shown
@@ -137,8 +138,11 @@ def read_shunting(
         strict=True,
     )
     rows, clock = [], DepotClock(timetable, fleet)
+    # Only where each unit's rows stand together does their order say which day a small hour is on.
+    blocks = [unit for unit, _ in groupby(table.texts("unit"))]
+    read = clock.next_time if len(blocks) == len(set(blocks)) else clock.time
     for row, (unit, track, start, end, task) in enumerate(columns):
-        start, end = clock.next_time(unit, start), clock.next_time(unit, end)
+        start, end = (read(unit, each) if each is not None else None for each in (start, end))
         if start is not None and end is not None and end < start:
             hint = f"after midnight the hours count on, as in {clock_time(end + _DAY)}"
             table.fault(row, "to", "this stay ends before it begins", hint)

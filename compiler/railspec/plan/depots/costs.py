@@ -31,14 +31,18 @@ class Costs:
         planned = self.planned.get((depot, origin, destination))
         return ADDED if planned is None else 0.0 if time in planned else RETIMED
 
-    def idling(self, stand: Stand, since: int) -> float:
+    def rate(self, stand: Stand) -> float:
+        return _IDLING[self._depots[stand.depot].tracks[stand.track].kind]
+
+    def idling(self, stand: Stand, since: int, until: int) -> float:
         """Nothing for as long as it was planned to be there."""
-        rate = _IDLING[self._depots[stand.depot].tracks[stand.track].kind]
-        if not rate or stand.dep <= since:
+        if until <= since or not (rate := self.rate(stand)):
             return 0.0
-        own = (each for each in self._need.record.planned if each[1:3] == stand[1:3])
-        planned = sum(max(min(each.dep, stand.dep) - max(each.arr, since), 0) for each in own)
-        return rate * min(stand.dep - since - planned, _NIGHT)
+        idle = until - since
+        for each in self._need.record.planned:
+            if each.track == stand.track and each.depot == stand.depot:
+                idle -= max(min(each.dep, until) - max(each.arr, since), 0)
+        return rate * min(idle, _NIGHT)
 
     def changes(self, itinerary: Itinerary) -> float:
         moves = [(one, other) for one, other in pairwise(itinerary) if one.visit == other.visit]

@@ -23,6 +23,9 @@ from railspec.railway.depots import END_OF_DAY
 from railspec.railway.fleet import Gate, Unit, visits_of
 from railspec.railway.timetable import Timetable
 
+# A unit has to stand on its first track for a while to take up room there.
+_FIRST_MOVE = 60
+
 
 class Leeway(NamedTuple):
     """A gate's train may be as late as `latest`, at a `cost` for each second."""
@@ -128,7 +131,7 @@ def needs_of(yard: Yard, units: Sequence[Unit], free: Mapping[Gate, Leeway]) -> 
         ]
         chores.sort(key=lambda each: each.due)
         if periods or chores:
-            not_before = yard.world.now if record.complete else 0
+            not_before = max(yard.world.now if record.complete else 0, _FIRST_MOVE)
             needs.append(
                 Need(
                     unit,

@@ -11,7 +11,7 @@ from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
-from railspec.lower.fleet.itineraries import Itinerary
+from railspec.lower.fleet.itineraries import Itinerary, Stand
 from railspec.plan.depots.needs import Need
 from railspec.railway.depots import END_OF_DAY, Depot, DepotClosure, Route
 
@@ -69,10 +69,7 @@ class Occupancy:
             found.update(self.in_the_way(stand.depot, stand.track, hold))
         for one, other in pairwise(itinerary[record.ended :]):
             if one.visit == other.visit and (route := self.depots[one.depot].route(one.track, other.track)):
-                holds = [
-                    *self.in_area(one.depot, route),
-                    *self.closed.get((one.depot, one.track, other.track), ()),
-                ]
+                holds = self.on_route(one.depot, route)
                 found.update(each.unit for each in holds if each.arr < other.arr and one.dep < each.dep)
         return found - {need.unit.name}
 
@@ -86,12 +83,11 @@ class Occupancy:
         met = [
             each
             for each in self.on_track[depot, track]
-            if each.arr <= arr < each.dep or arr <= each.arr < dep
+            if each.arr <= arr < each.dep or arr <= each.arr < dep or arr == each.arr
         ]
         if not met:
             return
-        details = self.depots[depot].tracks[track]
-        holds = 1 if details.kind == "access" else details.holds
+        holds = self.room(depot, track)
         for time in {arr, *(each.arr for each in met if each.arr > arr)} if len(met) >= holds else ():
             there = [each for each in met if each.arr <= time < each.dep or each.arr == time]
             if len(there) >= holds and not (begun and all(each.begun for each in there)):
@@ -106,13 +102,27 @@ class Occupancy:
             if (deeper.dep != END_OF_DAY and outer.dep >= deeper.dep) or each.arr == arr > 0:
                 yield each.unit
 
-    def in_area(self, depot: int, route: Route) -> Sequence[Hold]:
-        return self._in_area[depot, route.area] if route.area else ()
+    def takes(self, need: Need, stand: Stand, position: int) -> bool:
+        hold = Hold(stand.arr, stand.dep, need.unit.name, need.depth, position < need.record.begun)
+        return next(self.in_the_way(stand.depot, stand.track, hold), None) is None
+
+    def room(self, depot: int, track: int) -> int:
+        """Units are not sent onto an access track together."""
+        details = self.depots[depot].tracks[track]
+        return 1 if details.kind == "access" else details.holds
+
+    def on_route(self, depot: int, route: Route) -> Sequence[Hold]:
+        """The moves in its area, and its closures, in order."""
+        moves = self._in_area[depot, route.area] if route.area else []
+        closed = self.closed.get((depot, route.origin, route.destination))
+        return sorted([*moves, *closed], key=lambda each: each.arr) if closed else moves
 
     def first_free(self, depot: int, route: Route, time: int) -> int:
-        """The first time from this one on at which a move finds the route's area free."""
-        for each in self.in_area(depot, route):
-            if each.arr >= time + route.takes:
+        """The first time from this one on at which a move can take the route."""
+        takes = route.takes
+        for arr, dep, _, _, _ in self.on_route(depot, route):
+            if arr >= time + takes:
                 break
-            time = max(time, each.dep)
+            if dep > time:
+                time = dep
         return time

@@ -33,7 +33,7 @@ from railspec.railway.depots import ShuntingRow
 from railspec.railway.fleet import Gate, Unit
 
 # For each round: the steps of the search, and how far the engine may move a time.
-_ROUNDS = ((25, 10 * 60), (50, 45 * 60), (75, 3 * 3600))
+_ROUNDS = ((20, 10 * 60), (60, 30 * 60), (120, 90 * 60))
 _IMPROVING_STEPS = 2
 _TOLL = 4.0
 
@@ -59,9 +59,13 @@ def plan_shunting(
     free: Mapping[Gate, Leeway] | None = None,
     start: Sequence[ShuntingRow] | None = None,
     solver: str = AUTO,
+    brief: bool = False,
 ) -> Shunting:
-    """Changes the spec's shunting as little as it can. `start` is another plan to begin from."""
-    return ShuntingPlanner(world, plan, units, free or {}).run(start, solver, budget)
+    """Changes the spec's shunting as little as it can. `start` is another plan to begin from.
+
+    A `brief` search gives up early, for a caller that has something else to try.
+    """
+    return ShuntingPlanner(world, plan, units, free or {}).run(start, solver, budget, brief)
 
 
 class ShuntingPlanner:
@@ -81,7 +85,9 @@ class ShuntingPlanner:
         self._repair = Repair(self._needs, self._fleet.depots, world.scenario.depot_closures)
         self._broken: dict[str, dict[str, None]] = defaultdict(dict)
 
-    def run(self, start: Sequence[ShuntingRow] | None, solver: str, budget: Budget) -> Shunting:
+    def run(
+        self, start: Sequence[ShuntingRow] | None, solver: str, budget: Budget, brief: bool = False
+    ) -> Shunting:
         repair, has_preferences = self._repair, any(each.cost for each in self._yard.world.rules.requirements)
         planned = self._sound(self._fleet.shunting or ())
         if len(planned) == len(self._needs) and not has_preferences and (kept := self._checked(planned)):
@@ -89,7 +95,7 @@ class ShuntingPlanner:
         if failures := impossible_tasks(self._needs, self._yard.world):
             return Shunting(None, failures=failures)
         repair.begin(planned, self._sound(start) if start else {})
-        for steps, reach in _ROUNDS:
+        for steps, reach in _ROUNDS[:1] if brief else _ROUNDS:
             repair.complete(steps, budget)
             repair.improve(_IMPROVING_STEPS if not repair.unplaced else 0, budget)
             self._take_out_the_broken()
