@@ -15,6 +15,7 @@ from typing import TYPE_CHECKING, Literal, NamedTuple
 from railspec.plan.presenting import Result, presented
 from railspec.railway.outcomes import Outcome
 from railspec.railway.results import SumoFiles, TripUpdates, Verdict
+from railspec_dsl.diagnostics import Diagnostic
 
 if TYPE_CHECKING:
     from railspec.lower.spec import Spec as ResolvedSpec
@@ -82,6 +83,13 @@ def check(spec: Spec, *, scenario: str | None = None, plan: str | PathLike[str] 
     verdict = checking.check(spec._railway, chosen, None if plan is None else Path(plan))
     idle = idle_warnings(spec._railway) if plan is None else ()
     return replace(verdict, diagnostics=verdict.diagnostics + idle)
+
+
+def timetable_warnings(spec: Spec) -> tuple[Diagnostic, ...]:
+    """Says if the timetable itself breaks a rule, without the time that `check` spends on its other warnings."""
+    from railspec.plan import checking
+
+    return checking.timetable_warnings(checking.check(spec._railway, None, None))
 
 
 def compile(

@@ -60,7 +60,6 @@ def solve(
     """Find the best new plan for a scenario."""
     started = click.get_current_context().obj or time.monotonic()
     with Output(as_json) as output, stop_on_interrupt() as stop:
-        from railspec.plan.checking import timetable_warnings
         from railspec.plan.result_files import check_result_folder, stale_plan_warnings, write_result
 
         if not time_limit > 0:
@@ -83,7 +82,7 @@ def solve(
                 explain=True,
                 relax=relax,
             )
-        result = replace(result, diagnostics=result.diagnostics + timetable_warnings(api.check(loaded)))
+        result = replace(result, diagnostics=result.diagnostics + api.timetable_warnings(loaded))
         output.diagnostics(result.diagnostics)
         if folder is not None:
             output.diagnostics(stale_plan_warnings(result, folder))
