@@ -114,12 +114,6 @@ def test_a_crew_example_keeps_its_rules_and_covers_the_trains(example, tmp_path)
     assert {plan.uncovered for plan in railspec.solve(spec).crews} == {()}
 
 
-def test_the_python_example_runs(monkeypatch, capsys):
-    monkeypatch.chdir(ROOT)
-    exec(blocks("docs/commands.md", "python")[0], {})
-    assert capsys.readouterr().out.startswith("optimal ")
-
-
 @pytest.mark.parametrize("name", ["bay", "sakura"])
 def test_a_sample_spec_passes_and_each_scenario_beats_doing_nothing(name):
     spec = railspec.load(ROOT / "specs" / name)

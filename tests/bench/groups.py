@@ -4,6 +4,7 @@ from contextlib import contextmanager
 
 from tests.bench import specs
 from tests.bench.crews import crews
+from tests.bench.explaining import explain
 from tests.bench.passengers import passengers
 from tests.bench.restarts import restarts
 from tests.bench.runner import SMALL, TOLERANCE, verified
@@ -193,5 +194,18 @@ def _faster(findings, target, ours, theirs, factor):
 
 GROUPS = {
     group.__name__: group
-    for group in (hour, day, export, check, scale, hard, crews, passengers, simulation, restarts, sumo)
+    for group in (
+        hour,
+        day,
+        export,
+        check,
+        scale,
+        hard,
+        explain,
+        crews,
+        passengers,
+        simulation,
+        restarts,
+        sumo,
+    )
 }
