@@ -17,12 +17,12 @@ from railspec.lower.spec import Scenario
 from railspec.lower.types import Type
 from railspec.lower.world import windows
 from railspec.lower.world.changed import with_no_change
-from railspec.lower.world.plans import as_timetable
 from railspec.lower.world.world import World
 from railspec.plan.allowing import CHANGES_LEFT_OUT, with_allowed_changes
 from railspec.plan.baseline import nothing_done
 from railspec.plan.crews.rosters import crew_plan
 from railspec.plan.fresh_start import fresh_start
+from railspec.plan.given_plans import empty_result
 from railspec.plan.judging import Judged, judged
 from railspec.plan.minimising import Minimiser, Watcher
 from railspec.plan.near_changes import bound_on_any_changes, with_near_changes_only
@@ -150,27 +150,16 @@ def solve_trains(
         status, bound, notes = "feasible" if best else "unknown", floor, (*notes, CHANGES_LEFT_OUT)
     elif incomplete:
         status, bound = "optimal", floor
-    objective, engine = (
-        scenario.objectives[0],
-        next((each.engine for each in (main, *stages) if each.engine), start.engine),
-    )
+    engine = next((each.engine for each in (main, *stages) if each.engine), start.engine)
+    engine = engine or Engine("none", "it stopped before an engine could start")
     broken = start.baseline.broken if start.baseline else ()
-    result = Result(
+    result = replace(
+        empty_result(plain, engine.name, engine.reason),
         status=status,
         objective=best.objectives[0] if best else None,
         bound=bound if math.isfinite(bound) else None,
         baseline=start.plan.objectives[0] if start.plan else None,
-        objective_text=objective.span.text,
-        objective_in_seconds=objective.type is Type.DURATION,
-        scenario=scenario.name,
-        now=scenario.now,
-        incidents=scenario.incidents,
-        network=railway.spec.network,
-        timetable=railway.spec.timetable,
-        planned=as_timetable(plain, windows.as_planned(plain)) if scenario.cuts else plain.timetable,
         plan=best.timetable if best else None,
-        engine=engine.name if engine else "none",
-        engine_reason=engine.reason if engine else "it stopped before an engine could start",
         seconds=time.monotonic() - began,
         baseline_breaks=start.overdue or tuple(dict.fromkeys(each.requirement.rule.name for each in broken)),
         violations=violations(best.findings) if best else (),
