@@ -147,3 +147,10 @@ def test_the_command_explains_in_text_and_json(tmp_path):
     found = json.loads(CliRunner().invoke(main.app, ["solve", spec, "--json"]).stdout)
     assert (found["status"], found["relaxation"], found["conflict"]["minimal"]) == ("infeasible", None, True)
     assert [each["line"] for each in found["conflict"]["statements"]] == [11, 14]
+
+
+def test_a_trusted_timetable_and_a_limit_inside_the_scenario(tmp_path):
+    text = "trust timetable\nrun >= 3min\nscenario s { cancel L2, L3; delay R1 at Aoba by 5min; lateness <= 4min }"
+    conflict = solve(tmp_path, text, explain=True).conflict
+    assert [each.text for each in conflict.statements] == ["delay R1 at Aoba by 5min", "lateness <= 4min"]
+    assert [each.text for each in conflict.remedies] == ["lateness <= 5min"]

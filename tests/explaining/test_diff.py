@@ -1,5 +1,6 @@
 import json
 import random
+import re
 import shutil
 import subprocess
 from pathlib import Path
@@ -213,3 +214,37 @@ def test_markdown_keeps_names_as_text(run):
 )
 def test_bad_input_is_not_a_difference(arguments, message, run):
     assert (run(arguments).exit_code, message in run(arguments).stderr) == (2, True)
+
+
+def test_a_submodule_is_read_at_its_pinned_commit_and_an_ignored_file_as_it_is(run, tmp_path):
+    def commit(folder):
+        for command in (
+            "init -q",
+            "add .",
+            "-c user.name=a -c user.email=a@example.org -c commit.gpgsign=false commit -qm next",
+        ):
+            subprocess.run(["git", "-C", str(folder), *command.split()], check=True, capture_output=True)
+
+    (tmp_path / "shared").mkdir()
+    (tmp_path / "shared/rules.rail").write_text("dwell >= 30s\n", encoding="utf-8")
+    commit(tmp_path / "shared")
+    (tmp_path / ".gitignore").write_text("own.rail\n", encoding="utf-8")
+    Path("own.rail").write_text("turnback >= 1min\n", encoding="utf-8")
+    write(Path(), 'use "../shared/rules.rail"\nuse "own.rail"')
+    commit(tmp_path)
+    (tmp_path / "shared/rules.rail").write_text("dwell >= 20s\n", encoding="utf-8")
+    commit(tmp_path / "shared")
+    done = run("HEAD:./ .")
+    assert "dwell: 30s -> 20s" in done.stdout
+    assert "git does not keep own.rail" in done.stderr
+
+
+@pytest.mark.parametrize(
+    ("file", "pattern", "by", "topic"),
+    [("line.rail", r"takes (\d)", r"takes 1\1", "track"), ("tasks.csv", r"\n[^\n]+\n$", "\n", "table")],
+)
+def test_a_depot_and_its_tables(file, pattern, by, topic, tmp_path):
+    shutil.copytree(SPECS / "yard", tmp_path, dirs_exist_ok=True)
+    text = (tmp_path / file).read_text(encoding="utf-8")
+    (tmp_path / file).write_text(re.sub(pattern, by, text, count=1), encoding="utf-8")
+    assert [each.topic for each in railspec.diff(SPECS / "yard", tmp_path).changes] == [topic]

@@ -1,10 +1,13 @@
 import json
+from dataclasses import replace
 
 import pytest
 from click.testing import CliRunner
 
 import railspec
+from railspec.backends.engine import Budget
 from railspec.cli import main
+from railspec.plan.planners import solve_scenario
 from tests.small_line import broken, call, load, solve, write
 
 LATE = "scenario s {\n cancel L2, L3\n delay L1 at Aoba by 10min\n}"
@@ -89,3 +92,22 @@ def test_nothing_presents_it_as_keeping_the_rules(tmp_path):
     assert all(
         "This plan breaks the rules" in each and "optimal." not in each for each in (shown.stdout, page)
     )
+
+
+@pytest.mark.parametrize(
+    ("limit", "status", "words"),
+    [("1min", "unknown", "found in time"), ("1h", "feasible", "keeps the rules")],
+)
+def test_a_solve_that_finds_nothing_in_time_still_gets_a_plan(limit, status, words, tmp_path, monkeypatch):
+    def out_of_time(railway, scenario, solver, _budget, watch):
+        return replace(
+            solve_scenario(railway, scenario, solver, Budget(), watch),
+            status="unknown",
+            plan=None,
+            bound=None,
+        )
+
+    monkeypatch.setattr("railspec.plan.explaining.solving.solve_scenario", out_of_time)
+    result = solve(tmp_path, f"lateness <= {limit}\n" + LATE, relax=True, explain=True)
+    assert (result.status, result.conflict, bool(breaches(result))) == (status, None, status == "unknown")
+    assert words in str(result)

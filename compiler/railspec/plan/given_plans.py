@@ -30,7 +30,7 @@ def empty_result(world: World, engine: str, reason: str) -> Result:
         incidents=scenario.incidents,
         network=world.spec.network,
         timetable=world.spec.timetable,
-        planned=as_timetable(plain, windows.as_planned(plain)),
+        planned=as_timetable(plain, windows.as_planned(plain)) if scenario.cuts else plain.timetable,
         plan=None,
         engine=engine,
         engine_reason=reason,

@@ -9,7 +9,9 @@ from typing import NamedTuple
 
 from railspec.backends.choosing import AUTO, Engine
 from railspec.backends.engine import Budget
-from railspec.lower.spec import RuleBook
+from railspec.lower import expressions as ex
+from railspec.lower.spec import Requirement, RuleBook
+from railspec.lower.types import Type
 from railspec.lower.world.windows import Windows
 from railspec.plan.explaining.statements import Case
 from railspec.plan.fresh_start import fresh_start
@@ -18,6 +20,8 @@ from railspec.plan.planners import solve_scenario
 from railspec.plan.situation import world_of
 from railspec.plan.solving import opening
 from railspec.plan.stage import Stage
+
+_ON_PLATFORMS = (ex.OnPlatform, ex.OnUsablePlatform, ex.SamePlatform)
 
 
 class StopWhen(threading.Event):
@@ -51,6 +55,11 @@ class Prober:
         self._found = False
         until_found = replace(budget, stop=StopWhen(lambda: self._found or budget.stop.is_set()))
         if self.whole:
+            if (
+                Prober().ask(_whatever_the_units(case), budget.at_most(budget.seconds_left / 2)).possible
+                is False
+            ):
+                return Answer(False)
             status = solve_scenario(case.railway, case.scenario, AUTO, until_found, self._watch).status
             if status == "unknown" and self._found:
                 status = solve_scenario(case.railway, case.scenario, AUTO, budget, self._watch).status
@@ -75,6 +84,29 @@ class Prober:
 
     def _watch(self, _engine: Engine | None, cost: float | None, _bound: float | None) -> None:
         self._found |= cost is not None
+
+
+def _whatever_the_units(case: Case) -> Case:
+    """Where units may change, so may stays and platforms. The other rules on trains hold all the same."""
+
+    def is_about_stays(requirement: Requirement) -> bool:
+        loops = (each for loop in requirement.loops for each in (loop.variable, *loop.where))
+        parts = (
+            part for each in (requirement.condition, *requirement.only_if, *loops) for part in each.walk()
+        )
+        return any(
+            part.type is Type.STAY
+            or isinstance(part, _ON_PLATFORMS)
+            or getattr(part, "name", "") in ("turns_into", "alone")
+            for part in parts
+        )
+
+    def others(book: RuleBook) -> RuleBook:
+        return replace(
+            book, requirements=tuple(each for each in book.requirements if not is_about_stays(each))
+        )
+
+    return case.with_rules(others) if case.scenario.unit_changes else case
 
 
 def for_any_plan(case: Case) -> Case:
