@@ -11,6 +11,7 @@ from railspec.lower.check.checker import Findings, examine
 from railspec.lower.check.violations import violations
 from railspec.lower.fleet.binding import with_fleet
 from railspec.lower.fleet.reading import is_about_fleet
+from railspec.lower.spec import Spec
 from railspec.lower.world.windows import Windows
 from railspec.lower.world.world import World
 from railspec.railway.depots import ShuntingRow
@@ -49,8 +50,14 @@ def with_planned_fleet(verdict: Verdict, trains: Findings) -> Verdict:
 def with_written_fleet(
     world: World, plan: Windows, plan_path: Path | None, diagnostics: Diagnostics
 ) -> tuple[World, Windows]:
-    """With the tables in a result's folder. Where it lacks one, that of the spec stands."""
-    spec, fleet = world.spec, world.spec.fleet
+    return with_fleet(world, plan, *written_tables(world.spec, plan_path, diagnostics))
+
+
+def written_tables(
+    spec: Spec, plan_path: Path | None, diagnostics: Diagnostics
+) -> tuple[tuple[Unit, ...], tuple[ShuntingRow, ...] | None]:
+    """Those in a result's folder. Where it lacks one, that of the spec stands."""
+    fleet = spec.fleet
     units, rows, planned = fleet.units, fleet.shunting, []
     if plan_path is not None and (plan_path / UNITS_FILE).is_file():
         units = read_units(plan_path / UNITS_FILE, spec.timetable, spec.network, fleet, diagnostics)
@@ -69,4 +76,4 @@ def with_written_fleet(
     if rows is None and fleet.depots:
         hint = f"`solve` plans the shunting and writes {SHUNTING_FILE}, which `shunting from` can name"
         diagnostics.note("there is no shunting plan, so nothing inside a depot was checked", None, hint)
-    return with_fleet(world, plan, units, rows)
+    return units, rows

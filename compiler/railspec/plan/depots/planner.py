@@ -98,11 +98,13 @@ class ShuntingPlanner:
         for steps, reach in _ROUNDS[:1] if brief else _ROUNDS:
             repair.complete(steps, budget)
             repair.improve(_IMPROVING_STEPS if not repair.unplaced else 0, budget)
-            self._take_out_the_broken()
-            if not budget.spent and (
-                repair.unplaced or has_preferences or any(map(repair.excess, repair.placed))
-            ):
-                self._solve(self.grounded(reach), solver, budget)
+            if has_preferences:
+                repair.explore()
+            may_gain = (
+                self._take_out_the_broken() or has_preferences or any(map(repair.excess, repair.placed))
+            )
+            if (may_gain or repair.unplaced) and not budget.spent:
+                self._solve(self._grounded(reach), solver, budget)
             if not repair.unplaced and (found := self._checked(repair.placed)):
                 return found
             if budget.spent:
@@ -111,8 +113,14 @@ class ShuntingPlanner:
                 break
         return Shunting(None, failures=self._failures())
 
-    def grounded(self, reach: int, may_leave_out: bool = True) -> GroundedYard:
-        """The graph over the itineraries found so far."""
+    def model(self, start: Sequence[ShuntingRow] | None, budget: Budget) -> GroundedYard:
+        """The graph with every unit placed, over the planner's own itineraries and some more for each unit."""
+        found = self.run(start, AUTO, budget).rows
+        self._repair.begin(self._sound(self._fleet.shunting or ()), self._sound(found or ()))
+        self._repair.explore()
+        return self._grounded(_ROUNDS[1][1], may_leave_out=False)
+
+    def _grounded(self, reach: int, may_leave_out: bool = True) -> GroundedYard:
         repair, yard = self._repair, self._yard
         offers = [
             Offer(each.unit, repair.shortlist(each.unit.name), each.unit.name in repair.placed)
@@ -148,7 +156,7 @@ class ShuntingPlanner:
         faulty = self._culprits(self._examined(own, {}), in_pairs=False)
         return {name: each for name, each in own.items() if name not in faulty}
 
-    def _take_out_the_broken(self) -> None:
+    def _take_out_the_broken(self) -> bool:
         """The search knows only the library's rules. A unit that breaks another is steered off those tracks."""
         repair = self._repair
         findings = self._examined(repair.placed, self._moved(repair.placed))
@@ -159,6 +167,7 @@ class ShuntingPlanner:
                     repair.avoid(name, depot, self._fleet.depots[depot].track_named(track) or 0, _TOLL)
             if name in repair.placed:
                 repair.remove(name)
+        return bool(findings.broken)
 
     def _culprits(
         self, findings: Findings, in_pairs: bool

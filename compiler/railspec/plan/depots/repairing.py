@@ -41,6 +41,7 @@ class Repair:
         self.occupancy, self._empty = Occupancy(depots, closures), Occupancy(depots, closures)
         self._tried: dict[str, list[Itinerary]] = defaultdict(list)
         self._random = random.Random(0)
+        self._has_explored = False
 
     @property
     def unplaced(self) -> list[str]:
@@ -87,6 +88,13 @@ class Repair:
                 if self.excess(name) > 0 and not budget.spent:
                     self._make_way_for(name)
 
+    def explore(self) -> None:
+        """Puts other itineraries on every shortlist."""
+        self._has_explored = True
+        for name, need in self.needs.items():
+            found = [self.route(need, self._empty, _STRONG) for _ in range(_SHORTLIST)]
+            self._tried[name] += filter(None, found)
+
     def excess(self, name: str) -> float:
         """How much more it costs than it would alone."""
         alone, costs = self.alone[name], self.costs[name]
@@ -100,7 +108,7 @@ class Repair:
         """Its own first, if it is placed; then others that take different tracks, the cheapest first."""
         own = [self.placed[name]] if name in self.placed else []
         others = [each for each in (self.alone[name], *self._tried[name][::-1]) if each is not None]
-        if own and self.excess(name) <= 0 and not self.tolls[name] and not self.unplaced:
+        if own and self.excess(name) <= 0 and not (self.tolls[name] or self.unplaced or self._has_explored):
             others = []
         by_tracks: dict[object, Itinerary] = {}
         for each in (*own, *sorted(others, key=self.costs[name].total)):
