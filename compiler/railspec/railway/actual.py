@@ -25,6 +25,7 @@ class Actual:
     """A train's `sightings` stand in running order, and never fall. Those before `as_of` are records.
 
     `standing` calls have a recorded arrival, and no departure yet. `skipped` calls are stops that are left out.
+    `parted` trains no longer turn into their next, which has left without them.
     `day` is the service day, if the source has dates.
     """
 
@@ -33,4 +34,5 @@ class Actual:
     cancelled: tuple[str, ...] = ()
     standing: tuple[tuple[str, int], ...] = ()
     skipped: tuple[tuple[str, int], ...] = ()
+    parted: tuple[str, ...] = ()
     day: datetime.date | None = None

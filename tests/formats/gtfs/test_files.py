@@ -133,3 +133,9 @@ def test_faults_in_what_is_not_imported_do_no_harm(tmp_path):
     )
     assert result.counts["trains"] == 2
     assert [each.message for each in result.diagnostics] == ["the shapes are not used: north is not a number"]
+
+
+def test_a_file_that_packs_too_well_is_refused_unread(tmp_path):
+    members = {f"{name}.txt": text for name, text in BAY.items()} | {"stop_times.txt": "\n" * 17 * 2**20}
+    with pytest.raises(InputError, match="unpacks to 17 MB, over 200 times its size"):
+        import_gtfs(write_zip(tmp_path / "feed.zip", members))

@@ -109,3 +109,16 @@ def test_a_block_whose_trips_overlap_is_no_unit(tmp_path):
     result = imported(tmp_path, **files)
     assert result.counts["turnbacks"] == 0
     assert result.diagnostics[0].message == "block b has trips that run at once, and gives no turnbacks"
+
+
+@pytest.mark.parametrize("stops", ["ABCDA", "ABCDB", "ABCBA"])
+def test_a_loop_calls_twice_and_each_call_keeps_its_ids(stops, tmp_path):
+    places = "stop_id,stop_name,stop_lat,stop_lon\nA,Aoba,35,139\nB,Benten,35.02,139\nC,Chidori,35.02,139.02\nD,Daiba,35,139.02\n"
+    calls = "".join(f"t1,07:{n}0:00,07:{n}0:00,{stop},{5 * n}\n" for n, stop in enumerate(stops))
+    result = imported(
+        tmp_path, stops=places, stop_times=CALLS + calls, trips="route_id,service_id,trip_id\nL,week,t1\n"
+    )
+    assert [
+        (row["station"][0], row["trip_id"], row["stop_id"], row["stop_sequence"]) for row in rows(result)
+    ] == [(stop, "t1", stop, str(5 * n)) for n, stop in enumerate(stops)]
+    assert_passes_check(result, tmp_path)

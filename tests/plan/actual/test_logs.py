@@ -188,10 +188,41 @@ def replay(case, seed, folder):
     return result, share == 1
 
 
-@pytest.mark.parametrize("case", ["overtake-1", "single-1"])
+@pytest.mark.parametrize("case", ["drivers-1", "single-1"])
 @pytest.mark.parametrize("seed", range(3))
 def test_a_log_of_the_best_plan_so_far_is_kept_and_costs_nothing(case, seed, tmp_path):
     result, is_whole = replay(case, seed, tmp_path)
     if is_whole:
         assert result.objective == railspec.solve(railspec.load(CASES / case)).objective
-        assert result.violations == ()
+        assert (result.violations, result.deadlock) == ((), ())
+
+
+def test_two_trains_that_stood_together_were_on_two_platforms(tmp_path):
+    result = solved(tmp_path, "L1,Benten,07:03,07:19,\nL3,Benten,07:17,07:18,\n", "cancel L2")
+    assert [call(result, train, "Benten")[2] for train in ("L1", "L3")] == ["1", "2"]
+    assert result.violations == ()
+    assert result.baseline is not None
+
+
+def test_a_train_whose_records_end_is_said_to_run_on(tmp_path):
+    result = solved(tmp_path, "L1,Aoba,,07:00,\n", "now 07:10")
+    assert (result.objective, messages(result)) == (
+        0,
+        ["1 train taken to have run on after the last record: L1 at Aoba"],
+    )
+
+
+def test_a_train_that_left_before_its_unit_came(tmp_path):
+    result = solved(tmp_path, "L1,Daiba,07:30,,\nL2,Daiba,,07:20,\n", "now 07:21")
+    assert messages(result) == ["1 turnback given up, as another unit must have worked on: L1 into L2"]
+    assert (call(result, "L1", "Daiba")[0], call(result, "L2", "Aoba")[0] < "07:45") == ("07:30:00", True)
+    write_result(result, tmp_path / "out", ())
+    assert railspec.check(railspec.load(tmp_path), scenario="s", plan=tmp_path / "out").passed
+
+
+def test_in_a_log_of_everything_what_has_no_record_has_not_happened(tmp_path):
+    rows = "L1,Aoba,,07:00,\nL1,Benten,07:03,07:08,\nR1,Aoba,,07:03,\nR1,Benten,07:05:30,07:06,\nR1,Daiba,07:10,,\n"
+    result = solved(tmp_path, rows, "now 07:15")
+    assert (call(result, "L1", "Chidori")[0], call(result, "L3", "Aoba")[1]) == ("07:15:00",) * 2
+    assert messages(result)[0].endswith("this log has every other time: L1 at Chidori and L3 at Aoba")
+    assert solved(tmp_path, rows.replace("07:05:30", ""), "now 07:15").objective == 0

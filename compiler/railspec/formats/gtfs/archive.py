@@ -12,6 +12,9 @@ from railspec.formats.survey.wording import listed
 from railspec.formats.text import LARGEST_FILE, decode, read_text
 from railspec_dsl.diagnostics import Cell, Diagnostic, InputError, closest
 
+# A timetable packs to about a tenth. What packs far better, and is large, would only fill the memory.
+SMALL_FILE, MOST_PACKED = 16 * 2**20, 200
+
 _WHAT_TO_NAME = "name the feed's zip file, or the folder that holds stop_times.txt"
 _UNPACKING = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, OSError, RuntimeError, ValueError)
 
@@ -46,10 +49,7 @@ class Archive:
         place = Cell(self.label(name))
         try:
             with zipfile.ZipFile(self.path) as archive:
-                # zipfile stops at the size that the zip declares, so a false one cannot get round this.
-                if archive.getinfo(self._members[name]).file_size > LARGEST_FILE:
-                    message = f"unpacked, this file is larger than {LARGEST_FILE // 2**20} MB"
-                    raise _refusal(message, place, "cut the feed down to the railway that you need")
+                _check_size(archive.getinfo(self._members[name]), place)
                 with archive.open(self._members[name]) as file:
                     data = file.read(LARGEST_FILE + 1)
         except _UNPACKING as error:
@@ -57,6 +57,16 @@ class Archive:
             hint = "fetch the feed again, or unpack it yourself and name the folder"
             raise _refusal(f"cannot unpack this file: {cause}", place, hint) from None
         return decode(data, place.path)
+
+
+def _check_size(member: zipfile.ZipInfo, place: Cell) -> None:
+    """zipfile stops at the size that the zip declares, so a false one cannot get round this."""
+    if member.file_size > LARGEST_FILE:
+        message = f"unpacked, this file is larger than {LARGEST_FILE // 2**20} MB"
+        raise _refusal(message, place, "cut the feed down to the railway that you need")
+    if member.file_size > max(SMALL_FILE, MOST_PACKED * member.compress_size):
+        message = f"this file unpacks to {member.file_size // 2**20} MB, over {MOST_PACKED} times its size in the zip"
+        raise _refusal(message, place, "if it is really a timetable, unpack the feed and name the folder")
 
 
 def _lone_zip(path: Path) -> Path | None:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import accumulate
 
@@ -11,9 +12,12 @@ from railspec.formats.actual.omissions import Cause, Omissions
 from railspec.lower.spec import Scenario, Spec
 from railspec.lower.types import Type
 from railspec.lower.world.build import after_cuts, build_world
+from railspec.plan.actual.awaited import awaited
 from railspec.railway.actual import Actual, Sighting
 from railspec.railway.timetable import Timetable, Train
 from railspec_dsl.diagnostics import Diagnostics, Place, name_key
+
+_OVERDUE = 60  # seconds after which a log would be expected to have the next arrival
 
 _CUT = Cause("time", "not used, as the scenario cancels or turns the train")
 _EARLY = Cause("time", "before the timetable's, and taken as on time", None, "note")
@@ -25,9 +29,19 @@ _PLATFORM = Cause(
     "platform", "not used, being none for the train's direction", "add it to the station's `platforms`"
 )
 _STANDING = Cause("train", "taken to stand, having an arrival and no departure", None, "note")
-_OTHER_UNIT = Cause(
-    "train", "left before the train that turns into it arrived", "if another unit works it, change turns_into"
+_AWAITED = Cause(
+    "train",
+    "taken to be still awaited, as this log has every other time",
+    "if one is further on, add its row; if one does not run, `cancel` it",
+    "note",
 )
+_RAN_ON = Cause(
+    "train",
+    "taken to have run on after the last record",
+    "if one has not, add a row with the time at which it is expected",
+    "note",
+)
+_OTHER_UNIT = Cause("turnback", "given up, as another unit must have worked on")
 
 
 def planned_time(train: Train, sighting: Sighting) -> int:
@@ -51,6 +65,8 @@ def fitted(actual: Actual, scenario: Scenario, spec: Spec, place: Place, diagnos
         for each, first in zip(left.trains, first_calls(left).values(), strict=True)
     }
 
+    offsets = {name: first - firsts[name] for name, (first, _) in spans.items()}
+
     def label(train: str, call: int) -> str:
         return f"{train} at {spec.network.stations[trains[train].calls[call].station].name}"
 
@@ -72,22 +88,44 @@ def fitted(actual: Actual, scenario: Scenario, spec: Spec, place: Place, diagnos
         elif each.time < min(now, planned_time(trains[each.train], each)) and not call.estimated:
             omissions.add(_EARLY, label(each.train, each.call))
         kept[each[:3]] = each
-    for train, index in actual.standing:
+    # A feed drops the stops that a train has left, so only a table's silence says anything.
+    due = awaited(list(kept.values()), left, now, offsets) if actual.day is None else []
+    for each in due or ():
+        kept[each[:3]] = each
+        omissions.add(_AWAITED, label(each.train, each.call))
+    for train, index in actual.standing if due is None else ():
         if (arrival := kept.get((train, index, False))) and arrival.time < now:
             kept[train, index, True] = Sighting(train, index, True, now)
             omissions.add(_STANDING, label(train, index))
     for train, index in actual.skipped:
         omissions.add(_SKIPPED, label(train, index))
     sightings = sorted(kept.values(), key=lambda each: (firsts[each.train], each.call, each.departs))
-    began, ended = (
-        {each.train: each.time for each in reversed(sightings)},
-        {each.train: each.time for each in sightings},
-    )
-    for train_in in left.trains:
-        if began.get(train_in.turns_into or "", now) < min(now, ended.get(train_in.name, 0)):
-            omissions.add(_OTHER_UNIT, f"{train_in.turns_into} before {train_in.name}")
+    last = {each.train: each for each in sightings}
+    parted = list(_parted(sightings, left, now))
+    for arriving in parted:
+        omissions.add(_OTHER_UNIT, f"{arriving.name} into {arriving.turns_into}")
+    for each in last.values() if due is None else ():
+        if each.departs and _next_arrival(trains[each.train], each) + _OVERDUE < now:
+            omissions.add(_RAN_ON, label(each.train, each.call))
     omissions.report(diagnostics)
-    return replace(actual, sightings=tuple(sightings))
+    return replace(actual, sightings=tuple(sightings), parted=tuple(each.name for each in parted))
+
+
+def _next_arrival(train: Train, departure: Sighting) -> int:
+    return departure.time + train.calls[departure.call + 1].arrival - planned_time(train, departure)
+
+
+def _parted(sightings: Sequence[Sighting], timetable: Timetable, now: int) -> Iterator[Train]:
+    """The trains that are still to be seen when a later train of their unit has been."""
+    began = {each.train: each.time for each in reversed(sightings)}
+    ended = {each.train: each.time for each in sightings}
+    onward = {each.name: each.turns_into for each in timetable.trains}
+    for train in (each for each in timetable.trains if each.name in ended):
+        later = train.turns_into
+        while later is not None and later not in began:
+            later = onward[later]
+        if later is not None and began[later] < min(now, ended[train.name]):
+            yield train
 
 
 def _on_unusable_platforms(actual: Actual, spec: Spec) -> set[tuple[str, int]]:

@@ -4,26 +4,41 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
-from railspec.graph.arrays import Bools, Ints
+from railspec.graph.arrays import Ints
 from railspec.lower.spec import Delay, Scenario
 from railspec.lower.types import Type
 from railspec.lower.world.world import World
 from railspec.plan.actual.fitting import first_calls, planned_time
+from railspec.plan.actual.orders import overtakers, queued
+from railspec.plan.actual.platforms import recorded_platforms, set_platforms, with_room_made
 from railspec.plan.baseline import nothing_done, times_alone
+from railspec.plan.timetabling import Railway
 from railspec.railway.actual import Sighting
 from railspec.railway.timetable import Timetable
-from railspec_dsl.diagnostics import Span, name_key
+from railspec_dsl.diagnostics import Span
 
 _UNKNOWN = -1
 
 
-def world_with_actual(
-    timetable: Timetable, scenario: Scenario, world_of: Callable[[Scenario], World]
+def world_as_recorded(
+    railway: Railway, scenario: Scenario, world_of: Callable[[Railway, Scenario], World]
 ) -> World:
-    """`timetable` is the completed one."""
+    """`world_of` sets up a scenario that has no actual times."""
+    assert scenario.actual is not None
+    timetable, parted = railway.spec.timetable, scenario.actual.parted
+    if parted:
+        trains = (
+            replace(each, turns_into=None) if each.name in parted else each for each in timetable.trains
+        )
+        railway = replace(railway, spec=replace(railway.spec, timetable=Timetable(tuple(trains))))
+    return _with_past(timetable, scenario, partial(world_of, railway))
+
+
+def _with_past(timetable: Timetable, scenario: Scenario, world_of: Callable[[Scenario], World]) -> World:
     actual, now = scenario.actual, scenario.now or 0
     assert actual is not None and scenario.actual_from is not None
     span, known_until = scenario.actual_from.span, min(now, actual.as_of or 0)
@@ -37,16 +52,19 @@ def world_with_actual(
         replace(unbegun, delays=(*scenario.delays, *_lasting(_as_delays(records, timetable, span))))
     )
 
-    past = _Past(world, records)
-    for each in (world, replay):
-        past.set_platforms(each)
+    past, platforms = _Past(world, records), recorded_platforms(world, records)
+    set_platforms(replay, platforms)
     alone = times_alone(replay)
     run = _run(replay)
     run = alone if run is None else run
     history = past.laid_over(run, alone)
-    if (ahead := _overtakers(world, history, now)).any():
+    platforms = with_room_made(replay, platforms, history, now)
+    for each in (world, replay):
+        set_platforms(each, platforms)
+    if (ahead := overtakers(world, history, now)).any():
         # Doing nothing cannot take an overtake back, so it keeps the orders that there are now.
-        replay.tables[Type.EVENT]["given"] = np.where(ahead | (history < now), history, run)
+        estimates = np.maximum(history, np.where(ahead | (history < now), 0, run))
+        replay.tables[Type.EVENT]["given"] = queued(replay, estimates, past.is_settled)
         if (reordered := _run(replay)) is not None:
             history = past.laid_over(reordered, alone)
             world.tables[Type.EVENT]["given"] = reordered
@@ -84,17 +102,6 @@ def _run(world: World) -> Ints | None:
     return None if plan is None else plan.earliest.astype(np.int64)
 
 
-def _overtakers(world: World, history: Ints, now: int) -> Bools:
-    """The events of the trains that have entered a section before one that was planned to lead."""
-    runs, events = world.tables[Type.RUN], world.tables[Type.EVENT]
-    way = 2 * runs["section"] + runs["direction"]
-    order = np.lexsort((history[runs["dep"]], events["planned"][runs["dep"]], way))
-    left = history[runs["dep"]][order]
-    by_way = left + way[order] * (left.max(initial=0) + 1)
-    ahead = (by_way < np.maximum.accumulate(by_way)) & (left < now)
-    return np.isin(events["train"], runs["train"][order][ahead])
-
-
 class _Past:
     """The records, by a world's events. One that is early counts as on time, since no plan has an early event."""
 
@@ -103,27 +110,20 @@ class _Past:
         firsts = first_calls(world.spec.timetable)
         position = {identity: event for event, identity in enumerate(events["identity"].tolist())}
         self._times = np.full(len(position), _UNKNOWN, np.int64)
-        self._platforms: dict[int, int] = {}
         for each in records:
             event = position.get(2 * (firsts[each.train] + each.call) + each.departs)
             if event is not None:
                 self._times[event] = max(each.time, events["planned"][event])
-                if each.platform:
-                    stay = int(calls["stay"][events["call"][event]])
-                    self._platforms[stay] = world.spec.platform_names[name_key(each.platform)]
         self._passes = calls["arr"][~calls["stops"]]
         self._times[self._passes] = self._times[self._passes + 1]
+        last_record = np.full(world.count(Type.TRAIN), _UNKNOWN)
+        np.maximum.at(
+            last_record, events["train"], np.where(self._times == _UNKNOWN, _UNKNOWN, events["self"])
+        )
+        self.is_settled = events["self"] <= last_record[events["train"]]
         delays = world.tables[Type.DELAY]
         self._least = events["planned"].copy()
         np.maximum.at(self._least, delays["dep"], events["planned"][delays["dep"]] + delays["by"])
-
-    def set_platforms(self, world: World) -> None:
-        calls = world.tables[Type.CALL]
-        names = np.full(world.count(Type.STAY), _UNKNOWN)
-        names[list(self._platforms)] = list(self._platforms.values())
-        names = np.where(names[calls["stay"]] == _UNKNOWN, calls["planned platform"], names[calls["stay"]])
-        usable = world.platforms.mask(calls["station"], names) & calls["usable platforms"] != 0
-        calls["planned platform"] = np.where(usable, names, calls["planned platform"])
 
     def laid_over(self, run: Ints, alone: Ints) -> Ints:
         """The run, with each record in its place and the other events moved to fit."""
