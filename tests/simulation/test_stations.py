@@ -113,3 +113,10 @@ def test_what_a_station_cannot_take_is_refused(tmp_path, text, message):
     with pytest.raises(railspec.InputError) as raised:
         railspec.load(write(tmp_path, text, ["A B 06:50 1"]))
     assert [each.message for each in raised.value.diagnostics] == [message]
+
+
+def test_an_overflow_with_no_capacity_gets_a_warning(tmp_path):
+    result = simulate(tmp_path, scenario("suspend during 07:01..07:30", "minimize overflow"), ["A B 06:50 1"])
+    assert [each.message for each in result.diagnostics] == [
+        "no station has a capacity, so none is ever full"
+    ]

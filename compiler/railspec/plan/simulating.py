@@ -6,8 +6,11 @@ import time
 from collections.abc import Callable
 from dataclasses import replace
 
+import numpy as np
+
 from railspec.lower.check.checker import Findings, examine
 from railspec.lower.check.violations import violations
+from railspec.lower.expressions import CrowdMeasure
 from railspec.lower.spec import Scenario
 from railspec.lower.types import Type
 from railspec.lower.world.world import World
@@ -23,6 +26,7 @@ from railspec.railway.results import Result
 from railspec.simulation.setup import Setup
 from railspec.simulation.simulator import result_of
 from railspec.simulation.together import Day
+from railspec_dsl.diagnostics import Diagnostic
 
 
 def setup_of(railway: Railway, scenario: Scenario) -> Setup:
@@ -59,12 +63,32 @@ def run_result(runs: Runs, day: Day, study: Study | None) -> tuple[Result, Findi
         result,
         objective_text=objective.span.text,
         objective_in_seconds=objective.type is Type.DURATION,
-        diagnostics=(*world.spec.diagnostics, *left_out(world), *result.diagnostics),
+        diagnostics=(
+            *world.spec.diagnostics,
+            *left_out(world),
+            *_no_capacity(world, study),
+            *result.diagnostics,
+        ),
     )
     if day.solution is None:
         return result, None
     findings = examine(world, runs.grounded.plan(day.solution))
     return _as_judged(result, findings), findings
+
+
+def _no_capacity(world: World, study: Study | None) -> list[Diagnostic]:
+    stations = study.crowd.passengers.stations if study else None
+    if stations is not None and np.isfinite(stations.capacity).any():
+        return []
+    hint = "add `capacity station = 400`, or `capacity station = normal peak`"
+    return [
+        Diagnostic("no station has a capacity, so none is ever full", objective.span, hint, "warning")
+        for objective in world.scenario.objectives
+        if any(
+            isinstance(part, CrowdMeasure) and part.name not in ("peak", "arrival")
+            for part in objective.walk()
+        )
+    ][:1]
 
 
 def _as_judged(result: Result, findings: Findings) -> Result:

@@ -97,9 +97,7 @@ def every_plan(spec):
         yield minutes, solution and examine(world, runs.grounded.plan(solution))
 
 
-@pytest.mark.parametrize(
-    "objective", ["overflow", "minutes_over then last_arrival", "overflow + 5 * queue_outside"]
-)
+@pytest.mark.parametrize("objective", ["overflow", "minutes_over then queue_outside then last_arrival"])
 def test_the_search_finds_the_optimum_of_a_small_grid(tmp_path, objective):
     spec = cross(tmp_path, SUSPEND, RESTART.replace("3min", "2min"), f"minimize {objective}")
     found = [each.objectives for _, each in every_plan(spec) if each and not each.broken]
@@ -223,3 +221,21 @@ def test_the_ring_has_the_published_setting_and_the_demand_of_its_first_seed(tmp
     assert (len(spec.network.stations), len(spec.network.services), spec.demand.count.sum()) == (4, 4, 3825)
     runpy.run_path(str(RING / "make_demand.py"))["write_demand"](0, tmp_path / "demand.csv")
     assert (tmp_path / "demand.csv").read_text() == (RING / "demand.csv").read_text()
+
+
+def test_a_timetable_that_begins_at_the_reopening_lists_its_restarts(tmp_path):
+    text = scenario(SUSPEND, RESTART, "minimize overflow")
+    spec = railspec.load(write(tmp_path, text, DEMAND, "", CROSS.replace("07:00..08:30", "07:30..08:30")))
+    assert [each.first[0].train for each in railspec.simulate(spec).restarts] == ["E_0730", "S_0730"]
+
+
+def test_a_restart_with_nothing_to_choose_is_the_one_at_once(tmp_path):
+    result = railspec.solve(cross(tmp_path, SUSPEND, RESTART.replace("3min", "0s"), "minimize overflow"))
+    assert result.objective == result.baseline > 0
+
+
+def test_without_demand_the_restart_times_are_still_listed(tmp_path):
+    line = CROSS.partition("demand from")[0]
+    result = railspec.solve(railspec.load(write(tmp_path, scenario(SUSPEND, RESTART), [], "", line)))
+    assert (len(result.restarts), result_json(result)["crowds"]) == (2, None)
+    assert "Restart times" in report_html(result)

@@ -28,15 +28,14 @@ class Restarts:
 
     def search(self) -> None:
         """Until it ends by itself, or time is up."""
-        if not self._waits.most:
-            return
         with suppress(OutOfTime, Deadlock):
             estimates = Estimates(self._trials, self._waits, self._study)
+            self._rank(estimates, (0,) * len(self._waits.most))
             search(partial(self._rank, estimates), self._waits.most)
 
     def offer(self, hurry: Callable[[], bool]) -> None:
         """Runs the best in full. If that differs from its estimate, the next are run too, unless in a `hurry`."""
-        by_rank = {rank: minutes for minutes, rank in reversed(self._ranks.items()) if rank[0] == 0}
+        by_rank = {rank: minutes for minutes, rank in reversed(self._ranks.items()) if rank[:2] == (0, 0)}
         for estimate, minutes in sorted(by_rank.items())[:_FINALISTS]:
             day, graph = self._trials.runs.run(held=partial(self._waits.added, minutes))
             rank = self._trials.offer(day, graph, estimate[-1])
@@ -46,7 +45,7 @@ class Restarts:
     def _rank(self, estimates: Estimates, minutes: Minutes) -> Rank:
         if minutes not in self._ranks:
             rank = self._ranks[minutes] = estimates(minutes)
-            if rank < self._best and rank[0] == 0:
+            if rank < self._best and rank[:2] == (0, 0):
                 self._best = rank
                 self._on_gain(rank[2])
         return self._ranks[minutes]

@@ -33,14 +33,19 @@ class Estimates:
         self._ranks: dict[bytes, Rank] = {}
         world = trials.runs.world
         assert world.find_at_once is not None
-        self._total = float(world.find_at_once().sum())
+        at_once = world.find_at_once().astype(np.float64)
+        self._total = float(at_once.sum())
         for _ in range(_WIDENINGS):
             self._lay_out(trials.runs)
             if not trials.runs.reach_to(self._pushed(waits.most, forwards_only=True)[0]):
                 break
         else:
             self._lay_out(trials.runs)
-        self._stranded = self._stranded_in(self._plan(self._times((0,) * len(waits.most))[0]))
+        self._stranded = self._stranded_in(Windows(at_once, at_once, self._platforms))
+        if trials.runs.has_planned_orders:
+            # With boarding, even the estimate of restarting at once may strand a few more.
+            estimate = self._plan(self._times((0,) * len(waits.most))[0])
+            self._stranded = max(self._stranded, self._stranded_in(estimate))
 
     def __call__(self, minutes: Minutes) -> Rank:
         self._study.crowd.checkpoint()

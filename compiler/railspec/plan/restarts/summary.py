@@ -35,11 +35,8 @@ def with_restarts(result: Result, plan: Evaluator, at_once: Floats | None) -> Re
         first = tuple(map(restarted, queue.waiting[: restart.policy.trains if restart else 1]))
         under_way = tuple(map(restarted, queue.under_way))
         # A pattern that the timetable has only much later has nothing to restart.
-        late = (
-            times[calls["dep"][call]] > calls["planned departure"][call]
-            for call in queue.waiting[: len(first)]
-        )
-        if under_way or any(late):
+        due = calls["planned departure"][queue.waiting[0]] if queue.waiting else 0
+        if under_way or due <= queue.reopens + (restart.policy.within if restart else 0):
             found.append(PatternRestart(queue.service, queue.stops, queue.reopens, first, under_way))
     return replace(result, restarts=tuple(found), diagnostics=(*result.diagnostics, *_trapped(world, times)))
 

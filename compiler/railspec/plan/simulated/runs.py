@@ -52,6 +52,10 @@ class Runs:
         else:
             self._ground(loosely=True)
 
+    @property
+    def has_planned_orders(self) -> bool:
+        return self._example is None
+
     def run(
         self, dropped: Collection[int] = (), held: Callable[[Graph, Ints], Graph] | None = None
     ) -> tuple[Day, Graph]:
@@ -111,7 +115,7 @@ class Runs:
     def _use(self, graph: Graph) -> None:
         self.grounded = replace(self._whole, graph=graph)
         self.operation = operation_of(self.grounded)
-        self.together = Together(self.operation, self._crowd, nothing_done=self._example is None)
+        self.together = Together(self.operation, self._crowd, nothing_done=self.has_planned_orders)
 
     def _without(self, graph: Graph, dropped: Collection[int]) -> Graph:
         if not dropped:

@@ -20,9 +20,8 @@ from railspec.lower.check.checker import examine
 from railspec.lower.check.violations import violations
 from railspec.lower.spec import Scenario
 from railspec.lower.types import Type
-from railspec.lower.world import windows
-from railspec.lower.world.plans import as_timetable
 from railspec.lower.world.world import World
+from railspec.plan.given_plans import empty_result
 from railspec.plan.judging import Judged
 from railspec.plan.minimising import Watcher
 from railspec.plan.restarts.choosing import Restarts
@@ -75,7 +74,8 @@ def solve_by_simulation(
         result, findings = run_result(planned, before, study)
         clock.seconds_for_a_run = time.monotonic() - began
     except OutOfTime:
-        return _nothing_yet(world, began, budget), None
+        nothing = empty_result(world, ENGINE, _ENGINE.reason)
+        return replace(nothing, seconds=time.monotonic() - began, interrupted=budget.stop.is_set()), None
     at_once = findings.evaluator.windows.earliest if findings else None
     best = Best(lambda cost: watcher(_ENGINE, cost, None))
     if findings is not None and not findings.broken and scenario.within is None:
@@ -192,7 +192,8 @@ def _search(
                 searches.append(
                     (trials, trials.missed_in(evaluator.windows.earliest) if evaluator else frozenset())
                 )
-                trials(searches[-1][1])
+                if world.scenario.restart is None or best.findings is None:
+                    trials(searches[-1][1])
                 if world.scenario.restart is None:
                     trials(trials.all_open)
         if starts[0][0].scenario.restart is not None:
@@ -238,27 +239,3 @@ def _same_orders(runs: Runs, other: Runs) -> bool:
         if (first.earliest != second.earliest).any():
             return False
     return True
-
-
-def _nothing_yet(world: World, began: float, budget: Budget) -> Result:
-    scenario, objective = world.scenario, world.scenario.objectives[0]
-    return Result(
-        status="unknown",
-        objective=None,
-        bound=None,
-        baseline=None,
-        objective_text=objective.span.text,
-        objective_in_seconds=objective.type is Type.DURATION,
-        scenario=scenario.name,
-        now=scenario.now,
-        incidents=scenario.incidents,
-        network=world.spec.network,
-        timetable=world.spec.timetable,
-        planned=as_timetable(world, windows.as_planned(world)),
-        plan=None,
-        engine=ENGINE,
-        engine_reason=_ENGINE.reason,
-        seconds=time.monotonic() - began,
-        diagnostics=world.spec.diagnostics,
-        interrupted=budget.stop.is_set(),
-    )
