@@ -241,7 +241,7 @@ def test_a_submodule_is_read_at_its_pinned_commit_and_an_ignored_file_as_it_is(r
 
 @pytest.mark.parametrize(
     ("file", "pattern", "by", "topic"),
-    [("line.rail", r"takes (\d)", r"takes 1\1", "track"), ("tasks.csv", r"\n[^\n]+\n$", "\n", "table")],
+    [("line.rail", r"takes (\d)", r"takes 1\1", "track"), ("tasks.csv", r"0min", "1min", "table")],
 )
 def test_a_depot_and_its_tables(file, pattern, by, topic, tmp_path):
     shutil.copytree(SPECS / "yard", tmp_path, dirs_exist_ok=True)

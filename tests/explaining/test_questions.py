@@ -121,7 +121,9 @@ def test_an_m_shrinks_with_the_lateness_that_it_comes_from(tmp_path):
 )
 def test_the_command(arguments, status, shown, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    railspec.solve(railspec.load(write(tmp_path, LATE))).write("out")
+    spec = write(tmp_path, LATE)
+    if "--plan out --train" in arguments:
+        railspec.solve(railspec.load(spec)).write("out")
     done = CliRunner().invoke(main.app, ["explain", ".", *arguments.split()])
     assert (done.exit_code, shown in done.output) == (status, True), done.output
     as_json = CliRunner().invoke(main.app, ["explain", ".", *arguments.split(), "--json"])

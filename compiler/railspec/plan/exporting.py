@@ -37,7 +37,7 @@ from railspec_dsl.diagnostics import Diagnostic, InputError
 
 Format = Literal["lp", "mps", "yaml", "dot"]
 
-_WRITERS = {"lp": lp_text, "mps": mps_text, "yaml": graph_yaml, "dot": graph_dot}
+WRITERS = {"lp": lp_text, "mps": mps_text, "yaml": graph_yaml, "dot": graph_dot}
 _ROUNDING = 1e-4
 
 # Enough for a dive and a few neighbourhoods. A better plan would narrow the windows only a little more.
@@ -49,7 +49,7 @@ def model_text(railway: Railway, scenario: Scenario, form: Format, passes: bool,
     is_milp = form in ("lp", "mps")
     stage, reach, plan = _stage_to_export(railway, scenario, is_milp, passes and is_milp, budget)
     graph = _reduced(stage, reach, plan, replace(budget, deadline=math.inf)) if passes and is_milp else None
-    return _WRITERS[form](graph or _as_written(stage, narrow_windows=is_milp).graph)
+    return WRITERS[form](graph or _as_written(stage, narrow_windows=is_milp).graph)
 
 
 def whole_model(railway: Railway, scenario: Scenario, budget: Budget) -> Grounded:
