@@ -29,8 +29,17 @@ IN_THE_DEPOT = ["E6"] * 8 + ["E8"] * 5
 SPARES = ("U31", "U32", "U37")
 
 # The departures from Aoba, counted from the first, for which a unit comes out as the arriving one goes in.
-EXCHANGES = (21, 22, 23, 24, 25, 26, 27, 52, 53, 54, 76, 77, 78)
-TASKS = {"cleaning": 40 * 60, "inspection": 90 * 60}
+EXCHANGES = (21, 22, 23, 24, 25, 26, 27, 31, 38, 52, 53, 76, 77)
+# The unit that has waited longest comes out, but for this one, which goes in only for its inspection.
+OUT_AGAIN = {38: "U23"}
+
+# For the unit that goes in at an exchange: its task, the minutes that it takes, and those until it is due.
+TASKS = {
+    21: ("inspection", 180, 210),
+    22: ("inspection", 60, 300),
+    31: ("inspection", 60, 80),
+    **dict.fromkeys((23, 24, 25, 26, 27, 38, 52), ("cleaning", 40, 180)),
+}
 
 
 def clock(seconds):
@@ -57,7 +66,7 @@ def name(slot, down):
 
 
 def circulate():
-    """Each unit's class and works, the turnbacks, and when each unit goes into the depot."""
+    """Each unit's class and works, the turnbacks, and which unit goes in at each exchange, and when."""
     units = {f"U{at + 1}": ["E6" if at % 3 else "E8"] for at in range(CIRCLE)}
     waiting = [f"U{CIRCLE + at + 1}" for at in range(len(IN_THE_DEPOT))]
     units |= {unit: [kind, "East"] for unit, kind in zip(waiting, IN_THE_DEPOT, strict=True)}
@@ -67,9 +76,10 @@ def circulate():
         unit = circle[slot % CIRCLE]
         if slot in EXCHANGES:
             units[unit].append("East")
-            entries[unit] = calls(slot - CIRCLE // 2, down=False)[-1][1]
+            entries[slot] = unit, calls(slot - CIRCLE // 2, down=False)[-1][1]
             waiting.append(unit)
-            unit = circle[slot % CIRCLE] = next(each for each in waiting if units[each][0] == units[unit][0])
+            longest = next(each for each in waiting if units[each][0] == units[unit][0])
+            unit = circle[slot % CIRCLE] = OUT_AGAIN.get(slot, longest)
             waiting.remove(unit)
         for train in ((slot, True), (slot + CIRCLE // 2, False)):
             if calls(*train):
@@ -102,10 +112,9 @@ def timetable_rows(turns):
 
 
 def task_rows(entries):
-    """The first ten units that go in each have a task, which is due three hours later."""
-    for at, (unit, time) in enumerate(list(entries.items())[:10]):
-        task = "inspection" if at % 3 == 1 else "cleaning"
-        yield unit, task, f"{TASKS[task] // 60}min", clock((time + 3 * 3600) // 600 * 600)[:5]
+    for slot, (task, minutes, due) in sorted(TASKS.items()):
+        unit, time = entries[slot]
+        yield unit, task, f"{minutes}min", clock(time + 60 * due)[:5]
 
 
 def write(file, header, rows):

@@ -56,19 +56,15 @@ def _least_delay(days, delays, closed):
     def time(earliest=NOW):
         return model.new_int_var(earliest, HORIZON, "")
 
-    def either(one, other):
-        first = model.new_bool_var("")
-        for conditions, literal in ((one, first), (other, ~first)):
-            for each in conditions:
-                model.add(each).only_enforce_if(literal)
-
     leaves = {train: time(departure(train) + delays.get(train, 0)) for train in TRAINS}
     arrives = {train: time() for train in TRAINS}
     for train in TRAINS:
         model.add(arrives[train] >= leaves[train] + RUN)
     for a, b in combinations(TRAINS, 2):
         if TRAINS[a][0] == TRAINS[b][0]:
-            either(*([at[y] >= at[x] + HEADWAY for at in (leaves, arrives)] for x, y in ((a, b), (b, a))))
+            _either(
+                model, *([at[y] >= at[x] + HEADWAY for at in (leaves, arrives)] for x, y in ((a, b), (b, a)))
+            )
 
     # The last unit in may stay on the access track: its move is then put off beyond every other.
     stays, moves = [], []
@@ -81,13 +77,21 @@ def _least_delay(days, delays, closed):
     for start, end in stays:
         model.add(start <= end)
     for (start, _), (other_start, other_end) in permutations(stays, 2):
-        either([start < other_start], [start >= other_end])
+        _either(model, [start < other_start], [start >= other_end])
     for one, other in combinations(moves, 2):
-        either([one + MOVE <= other], [other + MOVE <= one])
+        _either(model, [one + MOVE <= other], [other + MOVE <= one])
     for move in moves if closed else ():
-        either([move + MOVE <= closed[0]], [move >= closed[1]])
+        _either(model, [move + MOVE <= closed[0]], [move >= closed[1]])
 
     model.minimize(sum(arrives[train] - departure(train) - RUN for train in TRAINS))
     solver = cp_model.CpSolver()
     solver.parameters.num_workers = 1
     return round(solver.objective_value) if solver.solve(model) == cp_model.OPTIMAL else HORIZON
+
+
+def _either(model, *alternatives):
+    literals = [model.new_bool_var("") for _ in alternatives]
+    model.add_bool_or(literals)
+    for conditions, literal in zip(alternatives, literals, strict=True):
+        for each in conditions:
+            model.add(each).only_enforce_if(literal)

@@ -1,7 +1,12 @@
 """Units and the depot: the published case, mediation beside shift-and-retry, and a tiny yard's joint optimum."""
 
+from itertools import permutations
 from statistics import mean
 
+import railspec
+from railspec.formats.cells import read_time
+from railspec.plan.depots.transit import from_station
+from railspec.railway.fleet import gates_of
 from tests.bench.runner import require_library
 from tests.bench.tables import megabytes, number, seconds
 from tests.bench.timing import ROOT
@@ -28,11 +33,46 @@ def _incident(runner, findings):
     (verdict,) = runner.railspec("check", YARD, "--scenario", "incident", "--plan", folder, once=True).answers
     if not verdict.get("passed") or verdict["objective"] != answer["objective"]:
         findings.failures.append("yard: `check` does not confirm the plans")
-    met = answer["mediation"]["failure"] is None and answer["reworks"] == 1 and timing.seconds < 60
+    met = answer["mediation"]["failure"] is None and answer["reworks"] <= 1 and timing.seconds < 60
     measured = f"{seconds(timing)}, reworks {answer['reworks']}"
+    findings.target("yard: agreement after at most one rework, in under 60 s", measured, met)
+    fits = _could_fit(answer["mediation"]["rounds"][0]["changes"])
     findings.target(
-        "yard: a first plan that does not fit, and agreement after one rework in under 60 s", measured, met
+        "yard: the first line plan does not fit the depot", "not proved" if fits else "proved", not fits
     )
+
+
+def _could_fit(changes):
+    """The depot's own search is not exact. This tries every order of the inspections, with no other unit in the way."""
+    spec = railspec.load(YARD)._resolved
+    (depot,) = spec.fleet.depots
+    times = {
+        (each.kind, each.unit, each.train): each.time for each in gates_of(spec.fleet.units, spec.timetable)
+    }
+    times |= {
+        (each["kind"], each["unit"], each["train"]): each["after"] and read_time(each["after"])
+        for each in changes
+    }
+    tracks = [at for at, track in enumerate(depot.tracks) if track.serves("inspection")]
+    way, windows = from_station(depot)[tracks].min(), []
+    for task in (each for each in spec.fleet.tasks if each.name == "inspection"):
+        own = sorted((time, kind) for (kind, unit, _), time in times.items() if unit == task.unit and time)
+        in_time = [each for each in own if each[0] < task.due]
+        if [kind for _, kind in in_time] not in (["entry"], ["entry", "exit"]):
+            return True
+        windows.append(
+            (own[0][0] + way, task.duration, min([task.due, *(time - way for time, _ in in_time[1:])]))
+        )
+
+    def fits(order):
+        free = [0] * len(tracks)
+        for start, duration, end in order:
+            if (done := max(free[0], start) + duration) > end:
+                return False
+            free = sorted([done, *free[1:]])
+        return True
+
+    return any(map(fits, permutations(windows)))
 
 
 def _cases(runner, program, count, at_a_time):

@@ -26,6 +26,9 @@ YARD = ROOT / "specs" / "yard"
 # No result should depend on the clock, so the limit is generous.
 LIMIT = 600
 
+# More than `solve` allows itself, so that the baseline is not cut short.
+MOST_REWORKS = 20
+
 
 @dataclass
 class Mediated(DepotSecond):
@@ -60,7 +63,13 @@ class ShiftAndRetry(Mediated):
 def outcome(spec, side, seen, folder):
     began = time.process_time()
     scenario = scenario_named(spec._resolved, None)
-    solving = Solving(spec._railway, scenario, "auto", depot_side=lambda yards: side(yards, seen=seen))
+    solving = Solving(
+        spec._railway,
+        scenario,
+        "auto",
+        depot_side=lambda yards: side(yards, seen=seen),
+        most_reworks=MOST_REWORKS,
+    )
     result = solving.run(Budget(time.monotonic() + LIMIT))[0]
     seconds = time.process_time() - began
     verdict = result.plan and tiny_yard.checked(spec, result, folder)
@@ -75,7 +84,7 @@ def outcome(spec, side, seen, folder):
 
 
 def disruption(seed):
-    """A train that reaches the depot's station around a planned entry is late. One time in three, something is closed."""
+    """A train that reaches the depot's station around a planned entry is late. Every third has a closure too."""
     chance, spec = random.Random(seed), railspec.load(YARD)._resolved
     entry = chance.choice(
         [each for each in gates_of(spec.fleet.units, spec.timetable) if each.kind == "entry"]

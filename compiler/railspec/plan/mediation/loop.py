@@ -51,6 +51,9 @@ def mediate(
         if isinstance(request, Refusal):
             failure = request
             break
+        if isinstance(request, Fit):
+            fit, rounds[-1] = request, replace(rounds[-1], conflicts=())
+            break
         outcome: Outcome = "withdrawn" if rounds[-1].outcome == "withdrawn" else "asked"
         rounds[-1] = replace(rounds[-1], outcome=outcome, requests=network.changes_to(request))
 

@@ -66,5 +66,8 @@ class SecondSide(Protocol[First, Second]):
         network: LinkingNetwork,
         withdrawn: Sequence[Request],
         budget: Budget,
-    ) -> Request | Refusal:
-        """Plans with the handovers that are not yet settled set free, and gives those that it moved."""
+    ) -> Request | Fit[Second] | Refusal:
+        """Plans with the handovers that are not yet settled set free, and gives those that it moved.
+
+        If it had to move none after all, it gives that plan, which has no conflicts.
+        """

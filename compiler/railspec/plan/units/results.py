@@ -9,12 +9,11 @@ from railspec.backends.engine import Budget
 from railspec.lower.check.checker import Findings
 from railspec.lower.check.violations import violations
 from railspec.lower.spec import Scenario
-from railspec.lower.types import Type
-from railspec.lower.world import windows
 from railspec.lower.world.plans import as_timetable
 from railspec.lower.world.world import World
 from railspec.plan.crews.rosters import crew_plan
 from railspec.plan.depots.checking import fleet_findings
+from railspec.plan.given_plans import empty_result
 from railspec.plan.minimising import Watcher
 from railspec.plan.timetabling import Railway
 from railspec.plan.transfer_orders import transfer_orders
@@ -65,29 +64,14 @@ def unit_plan(plain: World, units: tuple[Unit, ...], rows: Rows | None) -> UnitP
 
 
 def without_plan(plain: World, status: Status, record: Mediation, idle: Idle | None) -> Result:
-    spec, scenario = plain.spec, plain.scenario
     kept = idle.findings if idle and not idle.breaks else None
-    return Result(
+    return replace(
+        empty_result(plain, "none", ""),
         status=status,
-        objective=None,
-        bound=None,
         baseline=kept.objectives[0] if kept else None,
-        objective_text=scenario.objectives[0].span.text,
-        objective_in_seconds=scenario.objectives[0].type is Type.DURATION,
-        scenario=scenario.name,
-        now=scenario.now,
-        incidents=scenario.incidents,
-        network=spec.network,
-        timetable=spec.timetable,
-        planned=as_timetable(plain, windows.as_planned(plain)) if scenario.cuts else plain.timetable,
-        plan=None,
-        engine="none",
-        engine_reason="",
-        seconds=0.0,
         baseline_breaks=idle.breaks if idle else (),
-        diagnostics=spec.diagnostics,
         mediation=record,
-        revised=scenario.revised is not None,
+        revised=plain.scenario.revised is not None,
     )
 
 
@@ -103,16 +87,20 @@ def of_nothing_done(plain: World, idle: Idle, record: Mediation) -> Result:
 def of_agreement(
     plain: World, line: LinePlan, rows: Rows, findings: Findings, record: Mediation, idle: Idle | None
 ) -> Result:
-    trains = line.result
-    return replace(
-        _with_plan(without_plan(plain, "feasible", record, idle), findings),
+    """Of the trains' own result, only what knows nothing of the units and the depots is replaced."""
+    whole = without_plan(plain, "feasible", record, idle)
+    result = replace(
+        line.result,
+        planned=whole.planned,
+        baseline=whole.baseline,
+        baseline_breaks=whole.baseline_breaks,
+        deadlock=(),
+        objective_text=whole.objective_text,
+        objective_in_seconds=whole.objective_in_seconds,
         units=unit_plan(plain, line.units, rows),
-        engine=trains.engine,
-        engine_reason=trains.engine_reason,
-        diagnostics=trains.diagnostics,
-        passengers=trains.passengers,
-        simulation=trains.simulation,
+        mediation=record,
     )
+    return _with_plan(result, findings)
 
 
 def with_duties(

@@ -47,7 +47,7 @@ class DepotSecond:
         network: LinkingNetwork,
         withdrawn: Sequence[Request],
         budget: Budget,
-    ) -> Request | Refusal:
+    ) -> Request | Fit[Rows] | Refusal:
         line, refused = draft.plan, {each for request in withdrawn for each in request}
         if line.world.scenario.revised is not None:
             refused |= draft.times.keys()
@@ -55,7 +55,7 @@ class DepotSecond:
         if found.rows is None and network.settled() - refused:
             found = self.yards.freed(line, refused, budget)
         if found.rows is not None:
-            return {handover(gate): time for gate, time in found.moved.items()}
+            return {handover(gate): time for gate, time in found.moved.items()} or Fit(found.rows)
         if line.world.scenario.unit_changes:
             for failure in found.failures:
                 own: list[Handover] = (

@@ -22,7 +22,7 @@ from railspec.plan.baseline import times_alone
 from railspec.plan.crews.objectives import for_trains
 from railspec.plan.crews.revised import as_revised
 from railspec.plan.depots.checking import fleet_findings
-from railspec.plan.mediation.loop import mediate
+from railspec.plan.mediation.loop import MOST_REWORKS, mediate
 from railspec.plan.mediation.sides import Refusal
 from railspec.plan.minimising import Watcher
 from railspec.plan.situation import world_of
@@ -69,6 +69,10 @@ def solve_with_units(
     share = budget.at_most(_SHARE_BEFORE_CREWS * budget.seconds_left) if scenario.crew_changes else budget
     own = for_trains(scenario, railway.spec) if scenario.crew_changes else scenario
     result, findings = Solving(railway, own, solver, watcher).run(share)
+    if findings is not None and any(each.kind == "suspend" for each in scenario.incidents):
+        from railspec.plan.restarts.summary import with_crowds
+
+        result = with_crowds(result, findings.evaluator)
     if findings is not None:
         result = results.with_duties(railway, scenario, result, findings, budget, watcher)
     return replace(result, seconds=time.monotonic() - began, interrupted=budget.stop.is_set())
@@ -83,6 +87,7 @@ class Solving:
     solver: str
     watcher: Watcher = lambda *_: None
     depot_side: Callable[[Yards], DepotSecond] = DepotSecond
+    most_reworks: int = MOST_REWORKS
     bound: float = -math.inf
     plain: World = field(init=False)
 
@@ -170,10 +175,10 @@ class Solving:
                 else Agreement(Mediation(LINE, DEPOT, (Round("agreed"),)), found, ())
             )
         elif self.scenario.priority == DEPOT:
-            led = mediate(DepotFirst(yards, planned), LineSecond(line), planned, budget)
+            led = mediate(DepotFirst(yards, planned), LineSecond(line), planned, budget, self.most_reworks)
             agreed = Agreement(led.record, led.fit and led.fit.plan, led.draft and led.draft.plan)
         else:
-            settled = mediate(LineFirst(line), self.depot_side(yards), planned, budget)
+            settled = mediate(LineFirst(line), self.depot_side(yards), planned, budget, self.most_reworks)
             agreed = Agreement(
                 settled.record, settled.draft and settled.draft.plan, settled.fit and settled.fit.plan
             )

@@ -40,7 +40,7 @@ class Yards:
             and not fleet_findings(line.world, line.windows, line.units, self.rows).broken
         ):
             return Shunting(self.rows, {}, 0, ())
-        return self._planned(line, {}, budget)
+        return self._planned(line, {}, budget, brief=True)
 
     def freed(self, line: LinePlan, kept: Collection[Handover], budget: Budget) -> Shunting:
         """All but the `kept` gates may be later, each at the cost of the delay that it brings its own train.
@@ -48,14 +48,20 @@ class Yards:
         At first none may be so late as to hold up the next train, since that would cost another round.
         """
         gates = [(gate, *own) for gate, *own in _leeways(line) if handover(gate) not in kept]
-        found = self._planned(line, {gate: near for gate, near, _ in gates}, budget)
+        found = self._planned(line, {gate: near for gate, near, _ in gates}, budget, brief=True)
         if found.rows is None and not budget.spent:
-            found = self._planned(line, {gate: far for gate, _, far in gates}, budget)
+            found = self._planned(line, {gate: far for gate, _, far in gates}, budget, brief=False)
+        if found.moved and not budget.spent:
+            # The search is not exact, and from a plan that nearly keeps every time it may find one that does.
+            exact = self._planned(line, {}, budget, brief=True)
+            return found if exact.rows is None else exact
         return found
 
-    def _planned(self, line: LinePlan, free: dict[Gate, Leeway], budget: Budget) -> Shunting:
+    def _planned(self, line: LinePlan, free: dict[Gate, Leeway], budget: Budget, brief: bool) -> Shunting:
         share = budget.at_most(_SHARE * budget.seconds_left)
-        found = plan_shunting(line.world, line.windows, line.units, share, free, self.rows, self.solver)
+        found = plan_shunting(
+            line.world, line.windows, line.units, share, free, self.rows, self.solver, brief=brief
+        )
         self.rows = self.rows if found.rows is None else found.rows
         return found
 
