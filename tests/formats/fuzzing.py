@@ -1,4 +1,4 @@
-"""Damages sound files at random. `python -m tests.formats.fuzzing FIRST LAST` tries more seeds than the tests do."""
+"""Damages sound files at random. `python -m tests.formats.fuzzing FIRST LAST [KIND…]` tries other seeds."""
 
 import csv
 import io
@@ -145,6 +145,21 @@ def spec(folder, chance):
     (folder / "line.rail").write_bytes(saved(damaged(text, chance), chance))
 
 
+def values(folder, chance):
+    """A spec that is well formed, with a few absurd amounts."""
+    (folder / "timetable.csv").write_text(TIMETABLE)
+    parts = re.split(r"((?<![\w:\"])(?:\d+(?:s|min|km|%)|\d\d:\d\d|[23](?= \*|\))))", LINE + RULES)
+    for at in chance.sample(range(1, len(parts), 2), chance.randint(1, 2)):
+        unit = parts[at].lstrip("0123456789")
+        amount = chance.choice(("0", "1", "86400", "9" * 9, "9" * 15)) + unit
+        product = " * ".join(
+            [parts[at], *[chance.choice(("9" * 15, "0.000000001", "0", "-1"))] * chance.choice((1, 30))]
+        )
+        times = ("00:00", "07:03", "24:00", "99:59")
+        parts[at] = chance.choice(times if ":" in unit else (amount, amount, f"({product})"))
+    (folder / "line.rail").write_text("".join(parts))
+
+
 def table(folder, chance):
     every_table.write(folder)
     name = chance.choice(list(every_table.TABLES))
@@ -207,8 +222,10 @@ def is_refused(damage, seed, folder):
         try:
             loaded = railspec.load(folder)
             railspec.check(loaded, plan=folder / "plan.csv" if damage is table else None)
-            if damage is spec:
+            if damage in (spec, values):
                 railspec.simulate(loaded)
+            if damage is values:
+                railspec.solve(loaded, time_limit=2)
         except railspec.InputError as error:
             assert all(map(render, error.diagnostics))
             assert error.diagnostics
@@ -216,8 +233,10 @@ def is_refused(damage, seed, folder):
     return False
 
 
+KINDS = (spec, values, table, workbook)
+
 if __name__ == "__main__":
-    for kind in (spec, table, workbook):
+    for kind in (each for each in KINDS if each.__name__ in (sys.argv[3:] or [each.__name__])):
         outcomes = []
         for number in range(int(sys.argv[1]), int(sys.argv[2]) + 1):
             with tempfile.TemporaryDirectory() as scratch:

@@ -1,6 +1,8 @@
 import errno
 import os
+from itertools import product
 from pathlib import Path
+from unittest.mock import Mock
 
 import pytest
 
@@ -56,12 +58,14 @@ def test_an_input_behind_a_folder_that_is_not_there_is_safe(tmp_path):
     assert contents(tmp_path) == {"input.csv": b"kept"}
 
 
-@pytest.mark.parametrize("failing", range(5))
+@pytest.mark.parametrize(("has_links", "failing"), [*product([True], range(3)), *product([False], range(5))])
 @pytest.mark.parametrize(
     ("failure", "raised"),
     [(OSError(errno.ENOSPC, "full"), InputError), (KeyboardInterrupt(), KeyboardInterrupt)],
 )
-def test_a_failure_at_any_rename_leaves_the_earlier_results(tmp_path, monkeypatch, failing, failure, raised):
+def test_a_failure_at_any_rename_leaves_the_earlier_results(
+    tmp_path, monkeypatch, has_links, failing, failure, raised
+):
     for name in ("plan.csv", "report.html"):
         (tmp_path / name).write_text("earlier")
     before = contents(tmp_path)
@@ -73,6 +77,8 @@ def test_a_failure_at_any_rename_leaves_the_earlier_results(tmp_path, monkeypatc
         return rename(source, target)
 
     monkeypatch.setattr(Path, "replace", replace)
+    if not has_links:
+        monkeypatch.setattr(os, "link", Mock(side_effect=PermissionError))
     with pytest.raises(raised):
         write_files({tmp_path / name: "new" for name in ("plan.csv", "new/duties.csv", "report.html")})
     assert contents(tmp_path) == before

@@ -8,6 +8,7 @@ import os
 import sys
 import traceback
 from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
 from enum import IntEnum
 from pathlib import Path
 from types import TracebackType
@@ -16,6 +17,7 @@ from typing import Any
 import click
 
 from railspec.backends.errors import SolverError
+from railspec.formats.output import NO_ROOM
 from railspec.report.as_json import diagnostic_json
 from railspec.report.wording import counted, listed
 from railspec_dsl.diagnostics import Diagnostic, InputError
@@ -56,6 +58,9 @@ class Output:
         elif isinstance(error, MemoryError):
             hint = "narrow the rules over pairs with `where`, or set a smaller `lateness`"
             self._fail([Diagnostic("the model does not fit in memory", None, hint)], Exit.BAD_INPUT)
+        elif isinstance(error, OSError) and error.errno in NO_ROOM:
+            message = f"cannot write {error.filename or 'a temporary file'}: {error.strerror}"
+            self._fail([Diagnostic(message, None, "make room on the disk")], Exit.BAD_INPUT)
         elif isinstance(error, KeyboardInterrupt):
             self._fail([Diagnostic("interrupted")], Exit.INTERRUPTED)
         elif isinstance(error, Exception):
@@ -91,9 +96,11 @@ class Output:
         if len(errors) > 1:
             print(f"{counted(len(errors), 'error')}.", file=sys.stderr)
         if self._as_json:
-            self.result(
-                str, lambda: {"status": "error", "diagnostics": [diagnostic_json(each) for each in errors]}
-            )
+            with suppress(InputError):
+                self.result(
+                    str,
+                    lambda: {"status": "error", "diagnostics": [diagnostic_json(each) for each in errors]},
+                )
 
 
 def _wrote(paths: Sequence[str]) -> str:
@@ -107,6 +114,9 @@ def _is_utf8() -> bool:
 def _print(text: str) -> None:
     try:
         print(text, flush=True)
-    except BrokenPipeError:
-        # The reader, such as `head`, has seen enough. Python would complain again when it flushes at exit.
+    except OSError as error:
+        # Python would complain again when it flushes at exit.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        # A reader such as `head` may have seen enough.
+        if not isinstance(error, BrokenPipeError):
+            raise bad_input(f"cannot write the output: {error.strerror}", "send it somewhere else") from None

@@ -12,8 +12,9 @@ from pathlib import Path
 from railspec.formats.workbook import file_of
 from railspec_dsl.diagnostics import Diagnostic, Diagnostics, InputError
 
+NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 _HINTS = {
-    errno.ENOSPC: "make room on the disk, or write somewhere else",
+    **dict.fromkeys(NO_ROOM, "make room on the disk, or write somewhere else"),
     errno.EACCES: "check its permissions, and close any program that has it open",
 }
 
@@ -97,6 +98,9 @@ def _draft(target: Path, content: bytes, undo: ExitStack) -> Path:
         file.flush()
         os.fsync(file.fileno())
     if target.exists():
+        if hasattr(os, "chown"):
+            owner = target.stat()
+            _quietly(lambda: os.chown(draft, owner.st_uid, owner.st_gid))
         shutil.copymode(target, draft)
     return draft
 
@@ -108,10 +112,20 @@ def _put_in_place(draft: Path, target: Path, undo: ExitStack) -> list[Path]:
         draft.replace(target)
         return []
     backup = _spare_name(target)
-    undo.callback(_quietly, lambda: backup.replace(target))
-    target.replace(backup)
+    undo.callback(_quietly, lambda: _restore(backup, target))
+    try:
+        # A second link keeps the name in use, even if the program is killed here.
+        os.link(target, backup)
+    except OSError:
+        target.replace(backup)
     draft.replace(target)
     return [backup]
+
+
+def _restore(backup: Path, target: Path) -> None:
+    backup.replace(target)
+    # Renaming one link of a file onto another leaves both.
+    backup.unlink(missing_ok=True)
 
 
 def _spare_name(target: Path) -> Path:
