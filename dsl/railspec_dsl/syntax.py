@@ -153,7 +153,7 @@ class Line(Node):
 
 @dataclass(frozen=True)
 class TableOption(Node):
-    """`during 07:00..09:00`, `share 20%`, `every 5min`, `rows are destinations`, or `date` or `timezone` and a string"""
+    """`during 07:00..09:00`, `share 20%`, `every 5min`, `rows are destinations` or `date "2026-04-01"`"""
 
     key: Literal["during", "share", "every", "rows", "date", "timezone"]
     value: Interval | Expression | Literal["origins", "destinations"]
