@@ -20,8 +20,9 @@ _COMPILED_SLICE = 200_000
 _INTERPRETED_SLICE = 2_000
 
 _LOOK_BACK = 3
+
+# In sixteenths. A first plan that pushes others freely can jam the line, so that is only a second resort.
 _PUSH_PRICES = (256, 24, 4)
-TUNE = [48, 3, 16, 6, 32, 30, 60, 5, 45, 50, 30, 3, 64, 1]
 
 
 class Annealer:
@@ -35,8 +36,6 @@ class Annealer:
         self._empty = tables.plan
         self._random = random.Random(seed)
         self._tables.count[at.RANDOM] = self._random.randrange(1, 2**31 - 1)
-        self._tables.count[at.TUNE : at.TUNE + len(TUNE)] = TUNE
-        self._tables.count[at.TUNE - 1] = tables.job[:, at.FLOOR].sum()
         self._order = np.flatnonzero(tables.job[:, at.ANCHOR] < tables.job[:, at.GHOST] - 1).tolist()
         self._push_price = _PUSH_PRICES[0]
         self._shuffle()

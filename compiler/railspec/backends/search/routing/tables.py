@@ -57,7 +57,18 @@ def new_search(routes: Routes, outlook: Outlook) -> Search:
     label, heap = np.zeros((labels, 12), np.int64), np.zeros(2 * (labels + steps) + 4, np.int64)
     trail, stack = np.zeros(100 * len(plan), np.int64), np.zeros(steps, np.int64)
     return Search(
-        plan, best, step, hold, links.items, charge, job, label, heap, trail, stack, np.zeros(40, np.int64)
+        plan,
+        best,
+        step,
+        hold,
+        links.items,
+        charge,
+        job,
+        label,
+        heap,
+        trail,
+        stack,
+        np.zeros(at.NOISE + 1, np.int64),
     )
 
 

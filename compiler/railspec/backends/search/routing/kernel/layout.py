@@ -64,12 +64,11 @@ SOURCE, GHOST, ANCHOR, FLOOR, WEIGHT, COST_BEFORE, CHOSEN_AT, CHOSEN = range(8)
 AT, TIME, AFTER, BEFORE, PRICE, PARENT, DEPTH, FREE_UNTIL, PUSH, VICTIM, EXCESS, RIVAL = range(12)
 
 # Positions in `count`.
-TRAIL, HEAP, STAMP, LABEL_COUNT, RANDOM, WORK, MOVES, ACCEPTED = range(8)
-TEMPERATURE = 8  # in sixteenths of a unit of cost
-PUSH_PRICE = 9  # what delay to other jobs counts for, in sixteenths
-LOOK_BACK = 10  # how many holds a job may get ahead of, among those that begin before it could
-NOISE = 11  # the most that is added at random to the price of a step
-TUNE = 16
+TRAIL, HEAP, STAMP, LABEL_COUNT, RANDOM, WORK, MOVES = range(7)
+TEMPERATURE = 7  # in sixteenths of a unit of cost
+PUSH_PRICE = 8  # what delay to other jobs counts for, in sixteenths
+LOOK_BACK = 9  # how many holds a job may get ahead of, among those that begin before it could
+NOISE = 10  # the most that is added at random to the price of a step
 
 
 class Search(NamedTuple):
