@@ -4,6 +4,7 @@ from contextlib import contextmanager
 
 from tests.bench import specs
 from tests.bench.crews import crews
+from tests.bench.displib import displib
 from tests.bench.explaining import explain
 from tests.bench.passengers import passengers
 from tests.bench.restarts import restarts
@@ -207,5 +208,6 @@ GROUPS = {
         simulation,
         restarts,
         sumo,
+        displib,
     )
 }
