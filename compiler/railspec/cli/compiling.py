@@ -17,6 +17,7 @@ from railspec.report.as_json import diagnostic_json
 _REDUCED = (
     "The model has the same optimum, but leaves out plans that cannot be best. --no-passes keeps them all."
 )
+_SHORTLISTED = "The model chooses among a few itineraries for each unit, not among all that there are."
 
 
 @click.command("compile")
@@ -38,8 +39,12 @@ _REDUCED = (
 )
 @options.scenario
 @click.option(
-    "--plan", type=options.PATH, metavar="PLAN.csv|DIR", help="For SUMO: run this, not the timetable."
+    "--plan",
+    type=options.PATH,
+    metavar="PLAN.csv|DIR",
+    help="For SUMO or --shunting: use this, not the timetable.",
 )
+@click.option("--shunting", is_flag=True, help="Write the model of the depots, not that of the trains.")
 @click.option("--no-passes", is_flag=True, help="Keep every plan, and each rule's rows.")
 @options.overrides
 @options.as_json
@@ -49,13 +54,16 @@ def compile_(
     path: Path,
     scenario: str | None,
     plan: Path | None,
+    shunting: bool,
     no_passes: bool,
     overrides: Sequence[str],
     as_json: bool,
 ) -> None:
     """Write the whole model as a MILP, the constraint graph, or a simulator's files."""
     with Output(as_json) as output:
-        if plan is not None and to != "sumo":
+        if shunting and to in ("sim", "sumo"):
+            raise bad_input(f"--to {to} has no depots", "with --shunting, write --to lp, mps or graph")
+        if plan is not None and to != "sumo" and not shunting:
             raise bad_input(f"--to {to} takes no --plan", "leave it out, or write --to sumo")
         if to == "sim" and not options.is_config(path) and (path.is_file() or not path.exists()):
             raise bad_input(f"`simulate` would take {path} for a spec", "give it a name that ends in .yaml")
@@ -63,15 +71,18 @@ def compile_(
         if to == "sumo":
             _write_sumo(output, loaded, scenario, plan, path)
             return
-        check_targets([path], loaded.files)
-        if to == "graph":
-            text = api.compile(
-                loaded, "dot" if path.suffix.lower() in (".dot", ".gv") else "yaml", scenario=scenario
-            )
+        given = loaded.files if shunting and not (scenario or plan) else loaded.files_for(scenario)
+        inputs = [*given, *([plan, *plan.glob("*.csv")] if plan else [])]
+        check_targets([path], inputs)
+        graph_form: Literal["dot", "yaml"] = "dot" if path.suffix.lower() in (".dot", ".gv") else "yaml"
+        form = graph_form if to == "graph" else to
+        if shunting and form != "sim":
+            text, remark = api.compile_shunting(loaded, form, scenario=scenario, plan=plan), _SHORTLISTED
         else:
-            text = api.compile(loaded, to, scenario=scenario, passes=not no_passes)
-        write_files({path: text}, loaded.files)
-        output.result(lambda: "" if to in ("graph", "sim") or no_passes else _REDUCED, dict, [path])
+            text = api.compile(loaded, form, scenario=scenario, passes=not no_passes)
+            remark = "" if to in ("graph", "sim") or no_passes else _REDUCED
+        write_files({path: text}, inputs)
+        output.result(lambda: remark, dict, [path])
 
 
 def _write_sumo(

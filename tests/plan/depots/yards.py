@@ -15,6 +15,7 @@ from railspec.plan.depots.planner import Leeway, plan_shunting
 from railspec.plan.situation import scenario_named, world_of
 from railspec.railway.clock import clock_time
 from railspec.railway.fleet import gates_of, visits_of
+from tests.small_line import changed
 
 SHUTTLE = Path(__file__).parents[3] / "stdlib/tests/depots"
 
@@ -35,6 +36,16 @@ depot East at A {{
   route H1, H2 -- W1..W{work} takes 2min via South
 }}
 """
+
+
+def shuttle(folder, *edits, text=""):
+    """The shuttle of the library's tests. Each edit is a file's name and its (old, new) pieces of text."""
+    folder.mkdir(exist_ok=True)
+    for name in ("line.rail", "timetable.csv", "units.csv", "tasks.csv", "shunting.csv"):
+        own = [each for file, pieces in edits if file == name for each in pieces]
+        (folder / name).write_text(changed(*own, table=(SHUTTLE / name).read_text()), encoding="utf-8")
+    add_to_spec(folder, text)
+    return folder
 
 
 def write_yard(folder, seed, units=8, tasks=3, stabling=5, holds=2, work=2):

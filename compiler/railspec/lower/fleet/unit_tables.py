@@ -133,17 +133,15 @@ def _workings(world: World, units: Sequence[Unit]) -> dict[str, Column]:
         if len(rows) > first:
             rows[-1] |= {"last": True, "next": -1}
     table = table_of(Type.WORKING, rows)
-    train, runs = table["train"], world.tables[Type.RUN]
+    own, runs = table["train"], world.tables[Type.RUN]
+    table |= {name: trains[name][own] for name in ("service", "direction", "dep", "arr", "planned duration")}
     table |= {
-        name: trains[name][train] for name in ("service", "direction", "dep", "arr", "planned duration")
-    }
-    table |= {
-        "from": trains["origin"][train],
-        "station": trains["origin"][train],
-        "to": trains["destination"][train],
+        "from": trains["origin"][own],
+        "station": trains["origin"][own],
+        "to": trains["destination"][own],
     }
     table |= {"planned": events["planned"][table["dep"]], "begun": events["past"][table["dep"]]}
-    table["length"] = np.bincount(runs["train"], runs["length"], world.count(Type.TRAIN))[train]
+    table["length"] = np.bincount(runs["train"], runs["length"], world.count(Type.TRAIN))[own]
     table["layover"] = _layovers(world, table)
     return table
 

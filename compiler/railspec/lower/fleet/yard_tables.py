@@ -33,13 +33,15 @@ class YardTables:
         self._units = numbered(each.name for each in self._fleet.units)
         self._areas, self._kinds = numbered(self._fleet.area_names), numbered(self._fleet.task_names)
         self._rows: dict[Type, list[Row]] = {kind: [] for kind in SHUNTED}
-        self._moments: list[tuple[int, int | None]] = []
+        self._moments: list[tuple[int, bool, int]] = []
+        self._not_before = 0
         self._common: Row = {}
 
     def add(self, unit: Unit, itinerary: Itinerary, literal: int = TRUE) -> Itinerary:
         """Returns the itinerary with each time replaced by its moment's position in the windows."""
         record, visits = self._records[unit.name], visits_of(unit, self._trains)
         self._common = {"unit": self._units[name_key(unit.name)], "literal": literal}
+        self._not_before = self._world.now if record.complete else 0
         first_visit, first_stay = len(self._rows[Type.VISIT]), len(self._rows[Type.DEPOT_STAY])
         for visit in visits:
             time = visit.gates[0].time if visit.gates else -1
@@ -75,15 +77,14 @@ class YardTables:
         return {kind: table_of(kind, rows, "literal") for kind, rows in self._rows.items()}
 
     def moments(self) -> Moments:
-        times = np.array([time for time, _ in self._moments], np.float64)
-        past = np.array([happened is not None for _, happened in self._moments], np.bool_)
-        return Moments(times, past, np.array([happened or 0 for _, happened in self._moments], np.float64))
+        times, past, earliest = np.array(self._moments, np.float64).reshape(-1, 3).T
+        return Moments(times, past > 0, earliest)
 
     def _append(self, kind: Type, row: Row) -> None:
         self._rows[kind].append(self._common | row)
 
     def _moment(self, time: int, happened: int | None) -> int:
-        self._moments.append((time, happened))
+        self._moments.append((time, happened is not None, self._not_before if happened is None else happened))
         return self._world.count(Type.EVENT) + len(self._moments) - 1
 
     def _in_depot(self, depot: int, time: int) -> Row:

@@ -47,10 +47,10 @@ def with_fleet(scenario: Scenario, body: Sequence[syntax.Node], typer: Typer, wo
 
 def _closed(node: syntax.CloseInDepot, typer: Typer, words: Words) -> tuple[Incident, list[DepotClosure]]:
     names = typer.names
-    number, (start, end) = both(
+    number, period = both(
         lambda: names.find(node.depot, Type.DEPOT), lambda: interval(node.during, typer, words)
     )
-    depot = names.fleet.depots[number]
+    depot, (start, end) = names.fleet.depots[number], period
 
     def position(name: syntax.Name) -> int:
         found = depot.track_named(name.text)

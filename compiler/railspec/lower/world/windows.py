@@ -65,8 +65,8 @@ def after_the_past(world: World) -> Windows:
     earliest = np.where(past, happened, world.now).astype(np.float64)
     latest = np.where(past, happened, np.maximum(events["planned"], world.now) + HORIZON).astype(np.float64)
     if (moments := world.moments) is not None:
-        earliest = np.concatenate([earliest, np.where(moments.past, moments.happened, 0)])
-        latest = np.concatenate([latest, np.where(moments.past, moments.happened, END_OF_DAY)])
+        earliest = np.concatenate([earliest, moments.earliest])
+        latest = np.concatenate([latest, np.where(moments.past, moments.earliest, END_OF_DAY)])
     begun = past[calls["arr"][calls["berth"]]]
     return Windows(earliest, latest, np.where(begun, planned_platforms(world), usable_platforms(world)))
 

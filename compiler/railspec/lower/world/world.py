@@ -42,11 +42,14 @@ class Loosening(NamedTuple):
 
 
 class Moments(NamedTuple):
-    """The times of a shunting plan, which stand after the events in any windows. `past` ones are as they `happened`."""
+    """The times of a shunting plan, which stand after the events in any windows.
+
+    The `earliest` time of one that is `past` is when it happened.
+    """
 
     times: Floats
     past: Bools
-    happened: Floats
+    earliest: Floats
 
 
 @dataclass(frozen=True)

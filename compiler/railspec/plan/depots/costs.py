@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from copy import copy
 from itertools import pairwise
 
 from railspec.lower.fleet.itineraries import Itinerary, Stand
@@ -14,18 +15,26 @@ ADDED, RETIMED = 3.0, 1.0
 
 # For each second that a unit stands with nothing to do.
 _IDLING = {"access": 1 / 600, "headshunt": 1 / 600, "work": 1 / 3600, "stabling": 0.0}
-_NIGHT = 6 * 3600
+
+# The most that counts: on a work track, more than the two moves to a stabling track.
+_NIGHT = 12 * 3600
 
 
 class Costs:
     """For one unit."""
 
     def __init__(self, need: Need, depots: Sequence[Depot]) -> None:
-        self._need, self._depots = need, depots
+        self._need, self._depots, self._excused = need, depots, need.record.planned
         self.planned: dict[tuple[int, int, int], list[int]] = {}
         for move in need.record.moves:
             self.planned.setdefault(move[:3], []).append(move.dep)
         self._to_go: dict[tuple[Chore, ...], list[list[list[float]]]] = {}
+
+    def considerate(self) -> Costs:
+        """The same, but idling counts even where it was planned."""
+        costs = copy(self)
+        costs._excused = ()
+        return costs
 
     def move(self, depot: int, origin: int, destination: int, time: int) -> float:
         planned = self.planned.get((depot, origin, destination))
@@ -39,7 +48,7 @@ class Costs:
         if until <= since or not (rate := self.rate(stand)):
             return 0.0
         idle = until - since
-        for each in self._need.record.planned:
+        for each in self._excused:
             if each.track == stand.track and each.depot == stand.depot:
                 idle -= max(min(each.dep, until) - max(each.arr, since), 0)
         return rate * min(idle, _NIGHT)

@@ -16,7 +16,7 @@ from railspec.railway.depots import END_OF_DAY
 from railspec.railway.fleet import Gate, Task
 
 # How much later a train is supposed to be, to see whether its time is the trouble.
-_TRIAL = 3 * 3600
+_MOMENT, _TRIAL = 10 * 60, 3 * 3600
 
 
 class Failure(NamedTuple):
@@ -75,9 +75,11 @@ def failures_of(name: str, repair: Repair, world: World, broken: Sequence[str]) 
         trial = replace(need, chores=tuple(chores), periods=tuple(periods))
         return repair.route(trial, repair.occupancy) is not None
 
+    # The others may have taken its moment at a gate since it was left out, which is then not the cause.
+    eased = _with_give(need.periods, need.openings, _MOMENT)
     if broken and fits(need.chores, need.periods):
         yield Failure(name, None, None, f"no shunting was found for {name} that keeps {', '.join(broken)}")
-    elif need.chores and fits((), need.periods):
+    elif need.chores and (fits((), need.periods) or (fits((), eased) and not fits(need.chores, eased))):
         alone = [
             each
             for each in need.chores
@@ -86,14 +88,18 @@ def failures_of(name: str, repair: Repair, world: World, broken: Sequence[str]) 
         for task in (fleet.tasks[each.task] for each in alone or need.chores):
             yield Failure(name, task, None, f"no track and time were found for {name}'s {_described(task)}")
     else:
-        gate = next((each.gate for each in need.openings if fits((), _with_give(need.periods, each))), None)
+        gate = next(
+            (each.gate for each in need.openings if fits((), _with_give(need.periods, [each], _TRIAL))), None
+        )
         yield Failure(name, None, gate, _no_way(need, gate, world))
     repair.remove(name)
 
 
-def _with_give(periods: Sequence[Period], opening: Opening) -> list[Period]:
-    eased = opening._replace(later=opening.later + _TRIAL)
-    return [Period(depot, *(eased if each == opening else each for each in ends)) for depot, *ends in periods]
+def _with_give(periods: Sequence[Period], openings: Sequence[Opening], seconds: int) -> list[Period]:
+    eased: dict[Opening | None, Opening] = {
+        each: each._replace(later=each.later + seconds) for each in openings
+    }
+    return [Period(depot, eased.get(entry, entry), eased.get(exit, exit)) for depot, entry, exit in periods]
 
 
 def _no_way(need: Need, gate: Gate | None, world: World) -> str:

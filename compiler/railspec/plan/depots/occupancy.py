@@ -63,7 +63,7 @@ class Occupancy:
 
     def blockers(self, need: Need, itinerary: Itinerary) -> set[str]:
         """The other units, and CLOSED, in the way of what has not happened yet."""
-        record, found = need.record, set()
+        record, found = need.record, set[str]()
         for at, stand in enumerate(itinerary[record.ended :], record.ended):
             hold = Hold(stand.arr, stand.dep, need.unit.name, need.depth, at < record.begun)
             found.update(self.in_the_way(stand.depot, stand.track, hold))

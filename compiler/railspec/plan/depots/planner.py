@@ -21,10 +21,11 @@ from railspec.lower.fleet.itineraries import NO_VISIT, Itinerary, itineraries_in
 from railspec.lower.fleet.reading import kinds_needed
 from railspec.lower.fleet.record import gate_event
 from railspec.lower.fleet.unit_tables import in_planned_order
-from railspec.lower.types import FLEET, SHUNTED, Type
+from railspec.lower.types import SHUNTED, Type
 from railspec.lower.world.windows import Windows
 from railspec.lower.world.world import World
 from railspec.plan.depots.failures import Failure, failures_of, impossible_tasks
+from railspec.plan.depots.lessons import faults_in, steer_by
 from railspec.plan.depots.needs import Leeway as Leeway
 from railspec.plan.depots.needs import Yard, needs_of
 from railspec.plan.depots.repairing import Repair
@@ -35,7 +36,7 @@ from railspec.railway.fleet import Gate, Unit
 # For each round: the steps of the search, and how far the engine may move a time.
 _ROUNDS = ((20, 10 * 60), (60, 30 * 60), (120, 90 * 60))
 _IMPROVING_STEPS = 2
-_TOLL = 4.0
+_LESSONS = 3
 
 
 @dataclass(frozen=True)
@@ -98,11 +99,7 @@ class ShuntingPlanner:
         for steps, reach in _ROUNDS[:1] if brief else _ROUNDS:
             repair.complete(steps, budget)
             repair.improve(_IMPROVING_STEPS if not repair.unplaced else 0, budget)
-            if has_preferences:
-                repair.explore()
-            may_gain = (
-                self._take_out_the_broken() or has_preferences or any(map(repair.excess, repair.placed))
-            )
+            may_gain = self._learn() or any(map(repair.excess, repair.placed))
             if (may_gain or repair.unplaced) and not budget.spent:
                 self._solve(self._grounded(reach), solver, budget)
             if not repair.unplaced and (found := self._checked(repair.placed)):
@@ -153,47 +150,26 @@ class ShuntingPlanner:
             for name in self._repair.needs
             if all(each.visit != NO_VISIT for each in read[name])
         }
-        faulty = self._culprits(self._examined(own, {}), in_pairs=False)
+        faults = faults_in(self._examined(own, {}))
+        faulty = {each.units[0] for each in faults if each.is_broken and len(set(each.units)) == 1}
         return {name: each for name, each in own.items() if name not in faulty}
 
-    def _take_out_the_broken(self) -> bool:
-        """The search knows only the library's rules. A unit that breaks another is steered off those tracks."""
-        repair = self._repair
-        findings = self._examined(repair.placed, self._moved(repair.placed))
-        for name, breaches in self._culprits(findings, in_pairs=True).items():
-            for rule, tracks in breaches if name in repair.placed else ():
-                self._broken[name][rule] = None
-                for depot, track in tracks:
-                    repair.avoid(name, depot, self._fleet.depots[depot].track_named(track) or 0, _TOLL)
-            if name in repair.placed:
+    def _learn(self) -> bool:
+        """Takes out the units that cannot be steered clear of breaking a rule. Says if there was any fault."""
+        repair, findings = self._repair, self._as_placed()
+        had_faults = any(each.standing != "past" for each in findings.breaches)
+        for _ in range(_LESSONS):
+            if not steer_by(findings, repair, self._yard):
+                break
+            findings = self._as_placed()
+        for fault in faults_in(findings):
+            if fault.is_broken and (name := fault.units[-1]) in repair.placed:
+                self._broken[name][fault.requirement.rule.name] = None
                 repair.remove(name)
-        return bool(findings.broken)
+        return had_faults
 
-    def _culprits(
-        self, findings: Findings, in_pairs: bool
-    ) -> dict[str, list[tuple[str, list[tuple[int, str]]]]]:
-        """For each unit, the rules that it breaks and on which tracks. Of a pair, the second is blamed."""
-        tables, found = findings.evaluator.world.tables, defaultdict(list)
-        for breach in findings.broken:
-            members = [
-                (each.type, own) for each, own in breach.instances.members.items() if each.type in FLEET
-            ]
-            for row in range(len(breach.instances)) if members else ():
-                units = [tables[kind]["unit"][own[row]] for kind, own in members]
-                if in_pairs or len(set(units)) == 1:
-                    table, member = tables[members[-1][0]], members[-1][1][row]
-                    own_stay = [member] if members[-1][0] is Type.DEPOT_STAY else []
-                    stays = [
-                        table[each][member] for each in ("stay", "leaves", "reaches") if each in table
-                    ] + own_stay
-                    places = [
-                        [tables[Type.DEPOT_STAY][each][stay] for each in ("depot", "track")]
-                        for stay in stays
-                        if stay >= 0
-                    ]
-                    tracks = [(int(depot), self._fleet.track_names[track]) for depot, track in places]
-                    found[self._units[units[-1]].name].append((breach.requirement.rule.name, tracks))
-        return found
+    def _as_placed(self) -> Findings:
+        return self._examined(self._repair.placed, self._moved(self._repair.placed))
 
     def _examined(self, itineraries: Mapping[str, Itinerary], moved: Mapping[Gate, int]) -> Findings:
         tables = self._yard.tables()
@@ -248,6 +224,6 @@ class ShuntingPlanner:
         ]
         if found:
             return tuple(found)
-        broken = self._examined(repair.placed, self._moved(repair.placed)).broken
+        broken = self._as_placed().broken
         rules = ", ".join(dict.fromkeys(each.requirement.rule.name for each in broken)) or "every rule"
         return (Failure("", None, None, f"no shunting was found that keeps {rules}"),)

@@ -22,11 +22,14 @@ Item = TypeVar("Item")
 _SLIGHT, _STRONG = 0.3, 5.0
 _SHORTLIST = 4
 
+# An excess that is worth more tries, as when a train has to be late.
+_PRESSING = 20.0
+
 
 class Repair:
     """`placed` never conflict. `alone` is each unit's itinerary in an empty depot, None if it has none even there.
 
-    `tolls` keep units off the tracks on which they broke a rule that this search does not know.
+    `tolls`, by visit and track, keep units away from where they broke a rule that this search does not know.
     Its steps are counted and its chance is seeded, so a result does not depend on the machine.
     """
 
@@ -71,8 +74,11 @@ class Repair:
             past = (*past[:-1], past[-1]._replace(dep=max(past[-1].arr, need.not_before) + 1))
         self.occupancy.place(need, past)
 
-    def avoid(self, name: str, depot: int, track: int, toll: float) -> None:
-        self.tolls[name][depot, track] = self.tolls[name].get((depot, track), 0.0) + toll
+    def steer(self, name: str, tolls: Mapping[tuple[int, int], float]) -> None:
+        """Routes a placed unit again under more tolls."""
+        self.tolls[name].update(tolls)
+        self._tried[name] += filter(None, [self.route(self.needs[name], self._empty)])
+        self.put(name, self.route(self.needs[name], self.occupancy) or self.placed[name])
 
     def complete(self, steps: int, budget: Budget) -> None:
         self._insert(self.unplaced)
@@ -83,9 +89,9 @@ class Repair:
             self._make_way_for(self._random.choice(waiting))
 
     def improve(self, steps_each: int, budget: Budget) -> None:
-        for _ in range(steps_each):
+        for step in range(4 * steps_each):
             for name in list(self.placed):
-                if self.excess(name) > 0 and not budget.spent:
+                if self.excess(name) > (0 if step < steps_each else _PRESSING) and not budget.spent:
                     self._make_way_for(name)
 
     def explore(self) -> None:
@@ -117,20 +123,19 @@ class Repair:
             )
         return list(by_tracks.values())[:_SHORTLIST]
 
-    def route(self, need: Need, occupancy: Occupancy, chance: float = _SLIGHT) -> Itinerary | None:
-        name, tracks = (
-            need.unit.name,
-            {
-                (each.depot, at)
-                for each in need.periods
-                for at in range(len(occupancy.depots[each.depot].tracks))
-            },
-        )
+    def route(
+        self, need: Need, occupancy: Occupancy, chance: float = _SLIGHT, considerate: bool = False
+    ) -> Itinerary | None:
+        name, own = need.unit.name, self.tolls[need.unit.name]
         tolls = {
-            each: self.tolls[name].get(each, 0.0) + chance * self._random.random() for each in sorted(tracks)
+            (visit, track): own.get((visit, track), 0.0) + chance * self._random.random()
+            for visit, period in enumerate(need.periods)
+            for track in range(len(occupancy.depots[period.depot].tracks))
         }
         occupancy.release(name)
-        return routed(need, self.costs[name], occupancy, tolls)
+        return routed(
+            need, self.costs[name].considerate() if considerate else self.costs[name], occupancy, tolls
+        )
 
     def _routed_alone(self, name: str) -> Itinerary | None:
         """Tasks go by due time, unless only another order works. One that is waived is left out if it must be."""
@@ -154,9 +159,13 @@ class Repair:
             return True, periods[0].entry.gate.time
         return False, -periods[0].exit.gate.time if periods and periods[0].exit else -(10**9)
 
-    def _insert(self, names: Iterable[str]) -> None:
+    def _insert(self, names: Iterable[str], considerate: bool = False) -> None:
         for name in names:
-            found = None if self.alone[name] is None else self.route(self.needs[name], self.occupancy)
+            found = (
+                None
+                if self.alone[name] is None
+                else self.route(self.needs[name], self.occupancy, _SLIGHT, considerate)
+            )
             if found is None:
                 self.remove(name)
             else:
@@ -165,15 +174,23 @@ class Repair:
     def _make_way_for(self, name: str) -> None:
         """Takes out the units in the way of an itinerary that it could have alone. Undone if that turns out worse."""
         need, before, score = self.needs[name], dict(self.placed), self._score()
-        wanted = self.route(need, self._empty, self._random.choice((_SLIGHT, _STRONG))) or ()
-        self._tried[name] += [wanted] if wanted else []
-        self.occupancy.release(name)
-        ousted = sorted(self.occupancy.blockers(need, wanted) & self.placed.keys())
-        if name not in self.placed and self._random.random() < 0.5:
-            ousted += self._shuffled([each for each in self.placed if each not in ousted])[:2]
+        is_pressing = name not in self.placed or self.excess(name) > _PRESSING
+        chances = self._random.choice(
+            ((_SLIGHT,), (_STRONG,), (_SLIGHT, _STRONG, _STRONG))[: 2 + is_pressing]
+        )
+        wanted = [found for each in chances if (found := self.route(need, self._empty, each))]
+        self._tried[name] += wanted
+        blockers = {each for itinerary in wanted for each in self.occupancy.blockers(need, itinerary)}
+        ousted = sorted(blockers & self.placed.keys())
+        if is_pressing and self._random.random() < 0.3:
+            ousted += self._shuffled([each for each in self.placed if each not in (name, *ousted)])[:2]
         for each in (name, *ousted):
             self.remove(each)
-        self._insert([name, *self._shuffled(ousted)])
+        order = self._shuffled(ousted)
+        # It may be the one that can wait, if the others only clear their tracks when they are done.
+        goes_first = not is_pressing or self._random.random() < 0.5
+        order.insert(0 if goes_first else self._random.randint(0, len(order)), name)
+        self._insert(order, considerate=not goes_first)
         after = self._score()
         # While units are left out, moving sideways is worth a few more changes.
         if after[0] > score[0] or (after > score and name in before):

@@ -55,7 +55,7 @@ def _layout(depot: Depot) -> tuple[list[list[Route]], list[float]]:
 def routed(
     need: Need, costs: Costs, occupancy: Occupancy, tolls: Mapping[tuple[int, int], float]
 ) -> Itinerary | None:
-    """`tolls` are added for each stay, by depot and track. The unit itself must hold nothing in the `occupancy`."""
+    """`tolls` are added for each stay, by visit and track. The unit itself must hold nothing in the `occupancy`."""
     if not need.periods:
         return None if need.chores else ()
     found = _Search(need, costs, occupancy, tolls).run()
@@ -119,7 +119,7 @@ class _Search:
         return None
 
     def _push(self, label: _Label, to_go: float) -> None:
-        if to_go < math.inf:
+        if label.cost + to_go < math.inf:
             heapq.heappush(self._queue, (label.cost + _GREED * to_go, next(self._order), label))
 
     def _enter(self, way: Itinerary, visit: int, done: int, cost: float) -> None:
@@ -131,7 +131,7 @@ class _Search:
                 starts = list(self._entries(entry, depot, at, track.run)) if track.kind == "access" else []
             for arr, price in starts:
                 label = _Label(
-                    way, Stand(visit, depot, at, arr, arr), done, cost + price + self._tolls[depot, at]
+                    way, Stand(visit, depot, at, arr, arr), done, cost + price + self._tolls[visit, at]
                 )
                 self._push(label, self._to_go[visit][done][at])
 
@@ -195,7 +195,7 @@ class _Search:
     def _move(self, label: _Label, route: Route, ready: int, leaving: Leaving) -> None:
         """At each planned time, and as early as it can into each gap."""
         stand, done, takes = label.stand, label.done, route.takes
-        gaps, toll = self._gaps[stand.depot][route.destination], self._tolls[stand.depot, route.destination]
+        gaps, toll = self._gaps[stand.depot][route.destination], self._tolls[stand.visit, route.destination]
         planned = self._costs.planned.get((stand.depot, route.origin, route.destination), ())
         for time in planned:
             if (
