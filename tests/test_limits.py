@@ -18,7 +18,7 @@ def lines(count, form):
 
 
 SHUTTLES = "pattern P {{ service local; calls Aoba, Benten; run 1min; every {} during 08:00..32:00 }}\n"
-NESTED = "(" * 40 + "c.dep > 07:10" + "".join(f" <=> c.arr > 07:{each + 10})" for each in range(40))
+IFFS = "(" * 40 + "c.dep > 07:10" + "".join(f" <=> c.arr > 07:{each + 10})" for each in range(40))
 SUMS = (
     "sum(" * 4
     + " + ".join(f"x{each}.dep.delay" for each in range(4))
@@ -29,6 +29,7 @@ EXPLOSIVE = {
     "uses itself": 'use "line.rail"',
     "more than 100 levels deep": "let x = " + "not " * 2000 + "true",
     "too large": "let a0 = 1s\n" + lines(80, "let a{1} = a{0} + a{0}"),
+    "product is too large": "dwell >= 1s" + " * 999999999" * 40,
     "at most 1000 names": "dwell >= 1s at S1..S999999999",
     "ranges hold more than 100,000 names": lines(5000, "dwell >= 1s at S{0}_1..S{0}_1000"),
     "may make 5,000 at most": SHUTTLES.format("1s"),
@@ -37,7 +38,7 @@ EXPLOSIVE = {
     ),
     "stopped after 200 errors": lines(400, "dwell >= {}mins"),
     "500,000,000 are allowed": SHUTTLES.format("4min") + f"rule r {{ require {SUMS} > 0s }}",
-    "nest more than 8 deep": f"rule r {{ for c in calls\nrequire {NESTED} }}\nscenario s {{ delay L1 at Aoba by 5min }}",
+    "nest more than 8 deep": f"rule r {{ for c in calls\nrequire {IFFS} }}\nscenario s {{ delay L1 at Aoba by 5min }}",
 }
 
 

@@ -27,14 +27,19 @@ def cell_text(value: object, number_format: str | None, epoch: datetime) -> str:
         case int() | float():
             digits = str(value) if isinstance(value, int) else f"{value:.15g}"
             return _as_shown(digits, number_format) if digits.isdigit() and number_format else digits
-        case date() if to_excel(value, epoch) > _FIRST_DAYS:
+        case date() if _days(value, epoch) > _FIRST_DAYS:
             return str(value).removesuffix(" 00:00:00")
         case date() | time() | timedelta():
-            seconds = to_excel(value, epoch) * DAY
+            seconds = _days(value, epoch) * DAY
             if abs(seconds - round(seconds)) < _ROUNDING:
                 return clock_time(round(seconds))
             return clock_time(int(seconds)) + f"{seconds % 1:.3f}"[1:]
     return ""
+
+
+def _days(value: date | time | timedelta, epoch: datetime) -> float:
+    """The number that the workbook holds."""
+    return float(to_excel(value, epoch))  # type: ignore[no-untyped-call]
 
 
 def _as_shown(digits: str, number_format: str) -> str:

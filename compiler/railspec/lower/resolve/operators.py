@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 
 from railspec.lower import expressions as ex
@@ -37,6 +38,21 @@ def all_of(conditions: Sequence[ex.Expression], span: Span) -> ex.Expression:
 
 def opposite(condition: ex.Expression, span: Span) -> ex.Expression:
     return ex.Not(Type.TRUTH, span, condition)
+
+
+LARGEST_FACTOR = 1e20
+
+
+def _fixed_factor(node: ex.Expression) -> float:
+    """The size of a product's literals together."""
+    match node:
+        case ex.Constant():
+            return abs(node.value)
+        case ex.Product():
+            return math.prod(map(_fixed_factor, node.parts))
+        case ex.Reciprocal():
+            return 1 / (_fixed_factor(node.parts[0]) or 1)
+    return 1
 
 
 class Operators:
@@ -101,7 +117,9 @@ class Operators:
             hint = "one side must be known before solving; for a condition, write x if … else 0s"
             self._fail("both sides of * depend on the plan", span, hint)
         factor, operand = (left, right) if left.known else (right, left)
-        return ex.Product(right.type if left.type is Type.NUMBER else left.type, span, factor, operand)
+        return self._in_range(
+            ex.Product(right.type if left.type is Type.NUMBER else left.type, span, factor, operand)
+        )
 
     def divide(self, left: ex.Expression, right: ex.Expression, span: Span) -> ex.Expression:
         left, right = self._scalable(left), self._scalable(right)
@@ -113,7 +131,12 @@ class Operators:
         if isinstance(right, ex.Constant) and right.value == 0:
             self._fail("division by zero", right.span)
         result = left.type if right.type is Type.NUMBER else Type.NUMBER
-        return ex.Product(result, span, ex.Reciprocal(Type.NUMBER, right.span, right), left)
+        return self._in_range(ex.Product(result, span, ex.Reciprocal(Type.NUMBER, right.span, right), left))
+
+    def _in_range(self, product: ex.Product) -> ex.Product:
+        if _fixed_factor(product) > LARGEST_FACTOR:
+            self._fail("this product is too large", product.span, "check its numbers")
+        return product
 
     def _scalable(self, operand: ex.Expression) -> ex.Expression:
         operand = self.amount(operand)
