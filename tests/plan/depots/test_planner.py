@@ -2,6 +2,7 @@
 
 import random
 import threading
+from itertools import pairwise
 
 import highspy
 import pytest
@@ -189,7 +190,8 @@ def test_random_yards_pass_a_plain_replay(tmp_path, seed):
     late = chance.choice([each.train for each in case.gates if each.kind == "entry"])
     add_to_spec(
         tmp_path,
-        f"scenario s {{ delay {late} at B by {chance.randint(5, 25)}min; close track S1, W1 at East during 12:00..18:00 }}",
+        f"scenario s {{ delay {late} at B by {chance.randint(5, 25)}min\n"
+        "close track S1, W1 at East during 12:00..18:00 }",
     )
     case = Case(tmp_path)
     second = case.shunted(leeway=1800)
@@ -206,3 +208,18 @@ def test_the_exported_model_has_the_planners_cost(tmp_path):
     highs.run()
     assert highs.getObjectiveValue() == pytest.approx(9)
     assert "one_move_in_area" in yaml.safe_dump(yaml.safe_load(railspec.compile_shunting(spec, "yaml")))
+
+
+def test_a_rule_can_give_the_depot_one_driver(tmp_path):
+    rule = (
+        "rule one_driver_here { for m in moves; require count(o.dep <= m.dep < o.arr for o in moves) <= 1 }"
+    )
+    write_yard(tmp_path, seed=0, units=10, tasks=6, stabling=7)
+    add_to_spec(tmp_path, rule)
+    rows = Case(tmp_path).shunted().rows
+    moves = sorted(
+        (one.end, other.start)
+        for one, other in pairwise(rows)
+        if one.unit == other.unit and one.track != other.track and {one.track[0], other.track[0]} != {"I"}
+    )
+    assert all(end <= start for (_, end), (start, _) in pairwise(moves))
