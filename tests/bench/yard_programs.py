@@ -14,6 +14,7 @@ from pathlib import Path
 import railspec
 from railspec.backends.engine import Budget
 from railspec.plan.situation import scenario_named
+from railspec.plan.units.agreeing import Method
 from railspec.plan.units.sides import DepotSecond
 from railspec.plan.units.solving import Solving
 from railspec.railway.clock import clock_time
@@ -63,13 +64,8 @@ class ShiftAndRetry(Mediated):
 def outcome(spec, side, seen, folder):
     began = time.process_time()
     scenario = scenario_named(spec._resolved, None)
-    solving = Solving(
-        spec._railway,
-        scenario,
-        "auto",
-        depot_side=lambda yards: side(yards, seen=seen),
-        most_reworks=MOST_REWORKS,
-    )
+    method = Method(lambda yards: side(yards, seen=seen), MOST_REWORKS)
+    solving = Solving(spec._railway, scenario, "auto", method=method)
     result = solving.run(Budget(time.monotonic() + LIMIT))[0]
     seconds = time.process_time() - began
     verdict = result.plan and tiny_yard.checked(spec, result, folder)

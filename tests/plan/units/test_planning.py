@@ -122,6 +122,18 @@ def test_cuts_that_break_a_units_work_need_unit_changes(solved):
     assert result.plan is not None and sum(unit.works[-1].kind == "train" for unit in result.units.units) == 1
 
 
+def test_a_station_that_runs_out_of_units_is_named(solved):
+    result = solved(f"{CHANGES}; cancel T7")
+    assert result.status == "infeasible" and "C is 1 unit short" in result_text(result)
+
+
+def test_a_unit_whose_way_home_is_cancelled_stays_out(solved):
+    result = solved("now 07:57; allow unit changes; cancel T2")
+    assert works(result)["U1"] == "Y T1"
+    with pytest.raises(InputError, match="unit U1 cannot work"):
+        solved("now 07:57; cancel T2")
+
+
 def test_units_follow_a_turn(solved):
     result = solved(f"{CHANGES}; turn T1 into T4 at C")
     assert turnbacks(result)["T1"] == "T4" and works(result)["U1"].startswith("Y T1 T4")

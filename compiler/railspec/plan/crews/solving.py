@@ -83,7 +83,7 @@ class _Solving:
             (lambda engine, *_: self.watcher(engine, None, None)) if self._is_for_crews else self.watcher
         )
         result, best = solve_trains(self.railway, own, self.solver, budget, watcher)
-        return result, best and self.staffed(best.findings.evaluator)
+        return result, self.staffed(best.findings.evaluator) if best else None
 
     def staffed(self, evaluator: Evaluator) -> Evaluator:
         world = replace(evaluator.world, tables=dict(evaluator.world.tables))

@@ -113,7 +113,9 @@ class Costing:
         problem = self.problem
         before, trip = problem.trips[last], problem.trips[number]
         turned, planned = problem.turnbacks.get(last), problem.ways.get((last, number))
-        depot = planned if isinstance(planned, Depot) else problem.depots.get(before.destination)
+        depot = problem.depots.get(before.destination)
+        if isinstance(planned, Depot) and planned.station == before.destination:
+            depot = planned
         is_locked = last in problem.locked or self._fed.get(number) in problem.locked
         if turned == number and (
             is_locked or not problem.may_change or not (sent_in and depot) or before.arrived
@@ -138,7 +140,8 @@ class Costing:
     def _way_taken(self, last: int) -> Way:
         """Where the unit of a train that has ended went."""
         way = self._way_after.get(last)
-        return way if isinstance(way, Depot) else "stand"
+        is_there = isinstance(way, Depot) and way.station == self.problem.trips[last].destination
+        return way if way is not None and is_there else "stand"
 
     def _last_way(self, unit: int, last: int, path: Path) -> tuple[Way, float]:
         problem = self.problem
@@ -150,6 +153,8 @@ class Costing:
         way: Way = (
             spot.depot if spot.station == trip.destination else problem.depots.get(trip.destination)
         ) or "stand"
+        if not problem.may_change and spot.depot and spot.station != trip.destination:
+            return way, OUT_OF_PLACE
         if trip.arrived or not problem.may_change:
             way = "stand" if turns else self._way_taken(last)
         is_there = spot.station == trip.destination and way == (spot.depot or "stand")

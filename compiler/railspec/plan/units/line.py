@@ -9,7 +9,6 @@ from functools import cached_property
 from itertools import pairwise
 
 from railspec.backends.engine import Budget
-from railspec.lower.check.checker import Findings
 from railspec.lower.check.violations import violations
 from railspec.lower.fleet.binding import bound_by_units
 from railspec.lower.types import Type
@@ -39,6 +38,9 @@ _JOIN_IN_A_REWORK = 300.0
 _SHARE = 1 / 4
 _MOST_SOLVES = 6
 
+_NO_TIMES = "no times for the trains keep the rules with these units"
+_NOT_IN_TIME = "no times for the trains were found in the time that they were given"
+
 
 @dataclass(frozen=True)
 class LinePlan:
@@ -58,13 +60,14 @@ class LinePlan:
 
 @dataclass
 class Line:
-    """`floor` is a bound on the first objective for plans in which every unit keeps its work, once one is solved."""
+    """Where solving the trains shows it, no plan goes below the `floor`, or has better objectives than the `least`."""
 
     world: World
     problem: Circulation
     solve: SolveTrains
     terms: Terms = field(default_factory=Terms)
     floor: float = -math.inf
+    least: tuple[float, ...] | None = None
     last: LinePlan | None = None
 
     def plan(self, fixed: Request, budget: Budget) -> LinePlan | Refusal:
@@ -132,31 +135,30 @@ class Line:
         if isinstance(holds, Refusal):
             return holds
         bound = bound_by_units(world, units)
-        for _ in range(_MOST_SOLVES):
+        # No other work for the units, and no depot, could let the trains do better than they do here.
+        is_least = not holds and (not world.scenario.unit_changes or world.scenario.revised is not None)
+        solves = 0
+        while True:
+            solves += 1
             result, found = self.solve(held(bound, holds), budget)
-            if not holds and not world.scenario.unit_changes:
-                self.floor = (
-                    math.inf
-                    if result.status == "infeasible"
-                    else self.floor
-                    if result.bound is None
-                    else result.bound
-                )
+            if is_least and result.status == "infeasible" and not world.scenario.unit_changes:
+                self.floor = math.inf
+            elif is_least and result.bound is not None:
+                self.floor = result.bound
             if found is None:
-                proved = result.status == "infeasible"
-                return Refusal(
-                    "no times keep the rules for these units"
-                    if proved
-                    else "the trains found no plan in time"
-                )
+                return Refusal(_NO_TIMES if result.status == "infeasible" else _NOT_IN_TIME)
             more = self._not_ready(costing, paths, found) if world.scenario.revised is None else {}
-            if not more or budget.spent:
-                break
-            holds |= more
-        findings: Findings = fleet_findings(world, found, units, None)
-        if findings.broken:
-            return Refusal("the units cannot keep the rules", broken_texts(violations(findings)))
-        return LinePlan(world, found, units, paths, findings.objectives, result)
+            if not more or budget.spent or solves == _MOST_SOLVES:
+                findings = fleet_findings(world, found, units, None)
+                if findings.broken:
+                    return Refusal(
+                        "no work was found for the units that keeps the rules",
+                        broken_texts(violations(findings)),
+                    )
+                if is_least and result.status == "optimal" and not world.scenario.unit_changes:
+                    self.least = findings.objectives
+                return LinePlan(world, found, units, paths, findings.objectives, result)
+            holds, is_least = holds | more, False
 
     def _asked_for(self, units: tuple[Unit, ...], fixed: Request) -> dict[int, int] | Refusal:
         """The earliest time of each train's event. What a depot has planned around is not made earlier either."""

@@ -40,7 +40,7 @@ def unaided(plain: World, units: tuple[Unit, ...], checkpoint: Callable[[], None
         if plan is None or moves is None or not (more := moves.follow(plan)):
             break
         holds |= more
-    return Unaided(world, plan, moves and moves.rows())
+    return Unaided(world, plan, moves.rows() if moves else None)
 
 
 class _Use(NamedTuple):

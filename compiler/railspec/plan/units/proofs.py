@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterator
 
 from railspec.lower.types import Type
@@ -10,6 +11,7 @@ from railspec.lower.world.world import World
 from railspec.plan.units.circulation import Circulation, Terms
 from railspec.plan.units.costing import OUT_OF_PLACE, Costing
 from railspec.railway.clock import clock_time
+from railspec.report.wording import counted
 from railspec_dsl.diagnostics import Diagnostic, InputError
 
 
@@ -30,7 +32,17 @@ def impossibilities(world: World, problem: Circulation) -> tuple[str, ...]:
     """None is given where a waiver or an allowed change might get round it."""
     if world.rules.waivers or world.scenario.allowances:
         return ()
-    return tuple(_late_tasks(world, problem))
+    return (*_shortages(world, problem), *_late_tasks(world, problem))
+
+
+def _shortages(world: World, problem: Circulation) -> Iterator[str]:
+    there = Counter(unit.start.station for unit in problem.units)
+    there.update(trip.destination for trip in problem.trips)
+    there.subtract(trip.origin for trip in problem.trips)
+    for station, left in sorted(there.items()):
+        if left < 0:
+            name = world.spec.network.stations[station].name
+            yield f"{name} is {counted(-left, 'unit')} short for the trains that leave it; cancel as many of those"
 
 
 def _late_tasks(world: World, problem: Circulation) -> Iterator[str]:

@@ -47,7 +47,7 @@ class Idle:
 
 
 def idle(plain: World, units: tuple[Unit, ...], run: Unaided) -> Idle:
-    findings = run.plan and fleet_findings(plain, run.plan, units, run.rows)
+    findings = fleet_findings(plain, run.plan, units, run.rows) if run.plan else None
     return Idle(units, run.rows, findings, run.rows is not None or not plain.spec.fleet.depots)
 
 

@@ -4,10 +4,8 @@ from __future__ import annotations
 
 import math
 import time
-from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from typing import NamedTuple
 
 from railspec.backends.choosing import Engine, check_solver_name
 from railspec.backends.engine import Budget, OutOfTime, SolverError
@@ -22,27 +20,24 @@ from railspec.plan.baseline import times_alone
 from railspec.plan.crews.objectives import for_trains
 from railspec.plan.crews.revised import as_revised
 from railspec.plan.depots.checking import fleet_findings
-from railspec.plan.mediation.loop import MOST_REWORKS, mediate
-from railspec.plan.mediation.sides import Refusal
 from railspec.plan.minimising import Watcher
 from railspec.plan.situation import world_of
 from railspec.plan.solving import solve_trains
 from railspec.plan.timetabling import Railway
 from railspec.plan.units import results
+from railspec.plan.units.agreeing import Agreement, Method, agreement, without_depots
 from railspec.plan.units.circulation import Terms
-from railspec.plan.units.line import Line, LinePlan, kept_units
+from railspec.plan.units.line import Line, kept_units
 from railspec.plan.units.nothing_done import unaided
 from railspec.plan.units.proofs import impossibilities, refuse_broken_work
 from railspec.plan.units.reading import circulation
-from railspec.plan.units.sides import DepotFirst, DepotSecond, LineFirst, LineSecond
 from railspec.plan.units.train_worlds import for_trains_alone, minimises_delay, with_endless_units
 from railspec.plan.units.turnbacks import without_swaps
-from railspec.plan.units.wording import DEPOT, LINE, broken_texts, handovers
+from railspec.plan.units.wording import DEPOT, LINE, broken_texts
 from railspec.plan.units.yards import Yards
-from railspec.railway.fleet import Unit, gates_of
-from railspec.railway.mediation import Mediation, Round
-from railspec.railway.results import Result
-from railspec.railway.unit_plan import Rows
+from railspec.railway.fleet import Unit
+from railspec.railway.mediation import Mediation
+from railspec.railway.results import Result, Status
 
 _SHARE_FOR_A_BOUND = 1 / 8
 _SHARE_FOR_ALLOWED_CHANGES = 1 / 3
@@ -51,14 +46,6 @@ _ROUNDING = 1e-4
 
 # With `priority depot`, an entry or exit is added, removed or given to another unit only to mend a fault.
 _DEPOT_FIRST = Terms(gate=1e6)
-
-
-class Agreement(NamedTuple):
-    """`line` and `rows` are None unless the two agree."""
-
-    record: Mediation
-    line: LinePlan | None = None
-    rows: Rows | None = None
 
 
 def solve_with_units(
@@ -86,8 +73,8 @@ class Solving:
     scenario: Scenario
     solver: str
     watcher: Watcher = lambda *_: None
-    depot_side: Callable[[Yards], DepotSecond] = DepotSecond
-    most_reworks: int = MOST_REWORKS
+    method: Method = field(default_factory=Method)
+    least: tuple[float, ...] | None = None
     bound: float = -math.inf
     plain: World = field(init=False)
 
@@ -107,7 +94,7 @@ class Solving:
         agreed = self._agreement(budget)
         if agreed.line is None or agreed.rows is None:
             if idle is None or idle.valid is None:
-                status = "infeasible" if self.bound == math.inf else "unknown"
+                status: Status = "infeasible" if self.bound == math.inf else "unknown"
                 return results.without_plan(plain, status, agreed.record, idle), None
             return self._judged(results.of_nothing_done(plain, idle, agreed.record), idle.valid)
         line = agreed.line
@@ -147,13 +134,14 @@ class Solving:
 
     def _agreement(self, budget: Budget) -> Agreement:
         """The trains make their allowed changes first. If the units cannot follow those, they make none."""
-        if self.scenario.allowances:
+        if self.scenario.allowances and self.scenario.revised is None:
             allowed = self.scenario if self.scenario.unit_changes else without_swaps(self.scenario)
             share = budget.at_most(_SHARE_FOR_ALLOWED_CHANGES * budget.seconds_left)
             own = for_trains_alone(allowed, self.railway.spec)
             result, best = solve_trains(self.railway, own, self.solver, share, self._watch)
             if not self.scenario.unit_changes and own.objectives == self.scenario.objectives:
-                self.bound = math.inf if result.status == "infeasible" else result.bound or -math.inf
+                bound = -math.inf if result.bound is None else result.bound
+                self.bound = math.inf if result.status == "infeasible" else bound
             if best is not None:
                 world = replace(best.findings.evaluator.world, scenario=self.scenario)
                 agreed = self._mediated(world, budget.at_most(_SHARE_BEFORE_CREWS * budget.seconds_left))
@@ -163,37 +151,24 @@ class Solving:
 
     def _mediated(self, world: World, budget: Budget) -> Agreement:
         line, spec = self.line(budget, world), self.railway.spec
-        planned = handovers(gates_of(spec.fleet.units, spec.timetable))
-        yards = Yards(self.solver, spec.fleet.shunting)
         if self.bound == math.inf:
-            agreed = Agreement(Mediation(LINE, DEPOT, (), "no times for the trains keep the rules"))
-        elif not self._has_depots:
-            found = line.plan({}, budget)
-            agreed = (
-                Agreement(Mediation(LINE, DEPOT, (), found.reason, found.causes))
-                if isinstance(found, Refusal)
-                else Agreement(Mediation(LINE, DEPOT, (Round("agreed"),)), found, ())
-            )
-        elif self.scenario.priority == DEPOT:
-            led = mediate(DepotFirst(yards, planned), LineSecond(line), planned, budget, self.most_reworks)
-            agreed = Agreement(led.record, led.fit and led.fit.plan, led.draft and led.draft.plan)
+            return Agreement(Mediation(LINE, DEPOT, (), "no times for the trains keep the rules"))
+        if spec.fleet.depots:
+            agreed = agreement(line, Yards(self.solver, spec.fleet.shunting), budget, self.method)
         else:
-            settled = mediate(LineFirst(line), self.depot_side(yards), planned, budget, self.most_reworks)
-            agreed = Agreement(
-                settled.record, settled.draft and settled.draft.plan, settled.fit and settled.fit.plan
-            )
-        is_whole = for_trains_alone(self.scenario, spec).objectives == self.scenario.objectives
+            agreed = without_depots(line, budget)
+        is_whole = not fleet_kinds(self.scenario.objectives)
         if not self.scenario.allowances and (is_whole or line.floor == math.inf):
-            self.bound = max(self.bound, line.floor)
-        return Agreement(agreed.record) if agreed.record.failure else agreed
+            self.bound, self.least = max(self.bound, line.floor), line.least
+        return agreed
 
     def _trains(self, world: World, budget: Budget) -> tuple[Result, Windows | None]:
         if world.scenario.revised is not None:
             result, trains = as_revised(world)
-            return result, trains and trains.windows
+            return result, trains.windows if trains else None
         own = for_trains_alone(world.scenario, world.spec)
         result, best = solve_trains(self.railway, own, self.solver, budget, self._watch, world)
-        return result, best and best.evaluator.windows
+        return result, best.evaluator.windows if best else None
 
     def _watch(self, engine: Engine | None, _cost: float | None, _bound: float | None) -> None:
         """The trains' own costs are not yet those of a plan."""
@@ -207,9 +182,11 @@ class Solving:
     def _judged(self, result: Result, findings: Findings) -> tuple[Result, Findings]:
         """A bound comes from the trains alone, so it says nothing of an objective that counts units."""
         objectives, value = self.scenario.objectives, findings.objectives[0]
-        if fleet_kinds(objectives[:1]) or not math.isfinite(self.bound):
+        if findings.objectives == self.least:
+            return replace(result, status="optimal", bound=value), findings
+        if fleet_kinds(objectives[:1]) or self.scenario.within or not math.isfinite(self.bound):
             return replace(result, status="feasible", bound=None), findings
-        proved = value <= self.bound + _ROUNDING and len(objectives) == 1 and self.scenario.within is None
+        proved = value <= self.bound + _ROUNDING and len(objectives) == 1
         return replace(
             result, status="optimal" if proved else "feasible", bound=min(self.bound, value)
         ), findings

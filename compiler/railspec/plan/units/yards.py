@@ -47,7 +47,7 @@ class Yards:
 
         At first none may be so late as to hold up the next train, since that would cost another round.
         """
-        gates = [(gate, *own) for gate, *own in _leeways(line) if handover(gate) not in kept]
+        gates = [each for each in _leeways(line) if handover(each[0]) not in kept]
         found = self._planned(line, {gate: near for gate, near, _ in gates}, budget, brief=True)
         if found.rows is None and not budget.spent:
             found = self._planned(line, {gate: far for gate, _, far in gates}, budget, brief=False)
