@@ -23,8 +23,8 @@ Json = dict[str, Any]
 def verdict_json(verdict: Verdict) -> Json:
     return {
         "passed": verdict.passed,
-        "objective": _number(verdict.objective),
-        "violations": _violations(verdict.violations),
+        "objective": number_json(verdict.objective),
+        "violations": violations_json(verdict.violations),
         "diagnostics": [diagnostic_json(each) for each in verdict.diagnostics],
     }
 
@@ -34,9 +34,9 @@ def result_json(result: Result) -> Json:
 
     return {
         "status": result.status,
-        "objective": _number(result.objective),
-        "bound": _number(result.bound),
-        "baseline": _number(result.baseline),
+        "objective": number_json(result.objective),
+        "bound": number_json(result.bound),
+        "baseline": number_json(result.baseline),
         "baseline_breaks": list(result.baseline_breaks),
         **no_plan_json(result),
         "transfers": [
@@ -52,7 +52,7 @@ def result_json(result: Result) -> Json:
         ],
         "simulation": _simulation(result),
         "restarts": restarts_json(result),
-        "crowds": crowds_json(result, _number),
+        "crowds": crowds_json(result, number_json),
         "deadlock": [
             {
                 "train": each.train,
@@ -66,7 +66,7 @@ def result_json(result: Result) -> Json:
         "scenario": result.scenario,
         "engine": result.engine,
         "engine_reason": result.engine_reason,
-        "seconds": _number(round(result.seconds, 3)),
+        "seconds": number_json(round(result.seconds, 3)),
         "interrupted": result.interrupted,
         "decisions": [
             {
@@ -83,9 +83,9 @@ def result_json(result: Result) -> Json:
             "chosen": _measured(result.passengers.chosen, result),
             "least_delay": _measured(result.passengers.least_delay, result),
         },
-        "crews": crews_json(result, _number),
+        "crews": crews_json(result, number_json),
         **units_json(result),
-        "violations": _violations(result.violations),
+        "violations": violations_json(result.violations),
         "diagnostics": [diagnostic_json(each) for each in result.diagnostics],
     }
 
@@ -95,7 +95,7 @@ def diagnostic_json(diagnostic: Diagnostic) -> Json:
         "severity": diagnostic.severity,
         "message": diagnostic.message,
         "hint": diagnostic.hint,
-        "source": _source(diagnostic.place),
+        "source": source_json(diagnostic.place),
     }
 
 
@@ -104,16 +104,16 @@ def _measured(measured: Measured | None, result: Result) -> Json | None:
         return None
     stations = result.network.stations
     return {
-        "delay": _number(measured.delay),
-        "inconvenience": _number(measured.inconvenience),
-        "stranded": _number(stranded(measured)),
+        "delay": number_json(measured.delay),
+        "inconvenience": number_json(measured.inconvenience),
+        "stranded": number_json(stranded(measured)),
         "flows": [
             {
                 "origin": stations[flow.origin].name,
                 "destination": stations[flow.destination].name,
-                "passengers": _number(flow.passengers),
-                "loss": _number(flow.loss),
-                "stranded": _number(flow.stranded),
+                "passengers": number_json(flow.passengers),
+                "loss": number_json(flow.loss),
+                "stranded": number_json(flow.stranded),
             }
             for flow in measured.flows
         ],
@@ -132,12 +132,12 @@ def _simulation(result: Result) -> Json | None:
         "left_behind": (each.left_behind for runs in loads for each in runs),
         "stranded": (each.stranded for each in journeys),
     }
-    return {name: _number(round(sum(values), 3)) for name, values in totals.items()}
+    return {name: number_json(round(sum(values), 3)) for name, values in totals.items()}
 
 
-def _violations(violations: Iterable[Violation]) -> list[Json]:
+def violations_json(violations: Iterable[Violation]) -> list[Json]:
     # Finding a line number reads the file's text, and thousands of violations share a few spans.
-    source = cache(_source)
+    source = cache(source_json)
     return [
         {
             "rule": each.rule,
@@ -152,14 +152,14 @@ def _violations(violations: Iterable[Violation]) -> list[Json]:
             "trains": list(each.trains),
             "place": each.place,
             "time": None if each.time is None else clock_time(each.time),
-            "shortfall": _number(each.shortfall),
+            "shortfall": number_json(each.shortfall),
             "unit": "s" if each.in_seconds else None,
         }
         for each in violations
     ]
 
 
-def _source(place: Place | None) -> Json | None:
+def source_json(place: Place | None) -> Json | None:
     """A table's column is a heading, so it has another key than the numbered column of a text."""
     if place is None:
         return None
@@ -168,8 +168,11 @@ def _source(place: Place | None) -> Json | None:
     return {"path": place.path, "line": place.line, "column": place.column, "text": place.text}
 
 
-def _number(value: float | None) -> int | float | None:
+def number_json(value: float | None) -> int | float | None:
     value = finite(value)
     if value is None:
         return None
     return int(value) if value == int(value) else float(value)
+
+
+_number, _source, _violations = number_json, source_json, violations_json
