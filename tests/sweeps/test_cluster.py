@@ -145,6 +145,18 @@ def test_a_cluster_survives_losing_its_worker_and_needs_no_files(processes, expe
     assert processes.results() == expected
 
 
+def test_a_lost_scheduler_is_an_error_and_the_finished_runs_are_kept(processes):
+    scheduler, address = processes.scheduler()
+    processes.worker(address)
+    client = processes.sweep("--scheduler", address)
+    wait_for(lambda: processes.finished() >= 1)
+    scheduler.kill()
+    _, errors = client.communicate(timeout=120)
+    assert (client.returncode, "Traceback" in errors) == (2, False), errors
+    assert "the scheduler was lost" in errors
+    assert 1 <= processes.finished() < RUNS
+
+
 def test_an_address_with_no_scheduler_is_an_error(tmp_path):
     with socket.socket() as silent, dask.config.set({"distributed.comm.timeouts.connect": "200ms"}):
         silent.bind(("127.0.0.1", 0))

@@ -147,6 +147,17 @@ def test_a_worker_needs_none_of_the_files(tmp_path, monkeypatch):
     assert (outcome.error, outcome.delay) == (None, 120)
 
 
+def test_a_round_is_run_again_when_the_plan_before_it_changes(run, tmp_path, no_cluster):
+    write(tmp_path, 'scenario a { now 07:00 }\nscenario b { after a from "first"; now 07:40 }')
+    assert "there is no folder" in run("--simulate", 2).stderr
+    Path("first").mkdir()
+    for arrival, delay in (("07:32", "60"), ("07:33", "120")):
+        Path("first/plan.csv").write_text(TIMETABLE.replace("07:31", arrival))
+        run("--simulate")
+        assert [each["delay"] for each in rows()] == ["0", delay]
+    assert sorted(each.variation.scenario for each in no_cluster) == ["a", "b", "b", "b"]
+
+
 def test_a_failed_run_is_reported_and_tried_again(run, monkeypatch, no_cluster):
     with monkeypatch.context() as patch:
         patch.setattr(running, "edition", lambda: "0.0.1")

@@ -35,12 +35,13 @@ class Bundle:
         """While it lasts, the paths that a spec names lead to the files that were unpacked under `root`."""
         return relocated(root)
 
-    def digests(self) -> dict[str, str]:
+    def digests(self, files: Iterable[Path]) -> dict[str, str]:
         """By the path from the spec's folder, so that the folder may be moved."""
         folder = Path(self.spec).parent
         return {
-            _relative(name, folder): hashlib.sha256(zlib.decompress(content)).hexdigest()
-            for name, content in self.contents.items()
+            _relative(name, folder): hashlib.sha256(zlib.decompress(self.contents[name])).hexdigest()
+            for name in map(_name, map(file_of, files))
+            if name in self.contents
         }
 
 

@@ -20,12 +20,20 @@ _HINT = "add --restart to discard its runs, or write to another folder"
 
 
 class Journal:
-    """`basis` is all that a run's outcome depends on besides the run itself, each part under its name."""
+    """`basis` is what every run depends on, each part under its name. A change to it is refused.
 
-    def __init__(self, path: Path, basis: Mapping[str, str], restart: bool) -> None:
+    `given` is what only a scenario's runs depend on. After a change to that, they are missing.
+    """
+
+    def __init__(
+        self, path: Path, basis: Mapping[str, str], given: Mapping[str | None, object], restart: bool
+    ) -> None:
         self._path, self._basis = path, dict(basis)
         # Each line carries it, so that two sweeps that share a folder by mistake cannot mix their runs.
-        self._stamp = hashlib.sha256(json.dumps(self._basis, sort_keys=True).encode()).hexdigest()[:16]
+        self._stamps = {
+            scenario: hashlib.sha256(json.dumps([self._basis, own], sort_keys=True).encode()).hexdigest()[:16]
+            for scenario, own in given.items()
+        }
         self._begun = path.is_file() and not restart
         self.outcomes: dict[Run, Outcome] = dict(self._read()) if self._begun else {}
 
@@ -34,7 +42,9 @@ class Journal:
             write_files({self._path: json.dumps({"format": _FORMAT, "basis": self._basis})})
             self._begun = True
         # The line end comes first, and so closes a line that a crash or a full disk cut short.
-        line = "\n" + json.dumps({"basis": self._stamp, "run": run, "outcome": asdict(outcome)})
+        line = "\n" + json.dumps(
+            {"basis": self._stamps[run.variation.scenario], "run": run, "outcome": asdict(outcome)}
+        )
         with writing(self._path), self._path.open("ab") as file:
             file.write(line.encode())
             file.flush()
@@ -51,8 +61,9 @@ class Journal:
             # A damaged line is a run to do again.
             with suppress(ValueError, TypeError, KeyError, RecursionError):
                 record = json.loads(line)
-                if record["basis"] == self._stamp:
-                    yield _run(record["run"]), _outcome(record["outcome"])
+                run = _run(record["run"])
+                if record["basis"] == self._stamps[run.variation.scenario]:
+                    yield run, _outcome(record["outcome"])
 
     def _check_basis(self, line: bytes) -> None:
         try:

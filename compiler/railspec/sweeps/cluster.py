@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import asyncio
 import logging
 import queue
 import signal
@@ -22,6 +23,7 @@ LOOPBACK = "127.0.0.1"
 # Enough to keep a large cluster busy, and few enough for its scheduler.
 _RUNS_IN_FLIGHT = 2000
 _PATIENCE = 5.0
+_INSTALL = "install the same railspec[sweep] for the scheduler and every worker"
 _RESUME = "the finished runs are kept: run the same command again to go on"
 
 _LOCAL_SETTINGS = {
@@ -79,16 +81,15 @@ def _outcome(future: Any) -> Outcome:
         return Outcome("error", error="each worker that tried this run died, perhaps for lack of memory")
     except ImportError as error:
         raise _failure(f"the cluster cannot run railspec: {error}", _INSTALL) from None
-    except CancelledError:
+    except (CancelledError, asyncio.CancelledError):
         raise _failure("the scheduler was lost, or cancelled the sweep", _RESUME) from None
     except Exception as error:
+        if future.client.status != "running":
+            raise
         if "deserializ" in str(error):
             raise _failure("the cluster cannot run railspec", _INSTALL) from None
         return Outcome("error", error=f"the run failed: {type(error).__name__}: {error}")
     return outcome
-
-
-_INSTALL = "install the same railspec[sweep] for the scheduler and every worker"
 
 
 def _look_after(client: Any, notify: Callable[[str], None]) -> None:
@@ -119,7 +120,12 @@ def _client(scheduler: str | None, workers: int | None, runs: int) -> Iterator[A
             hint = "give the address that `dask scheduler` prints, such as tcp://HOST:8786"
             raise _failure(f"cannot reach a scheduler at {scheduler}: {error}", hint) from None
         stack.callback(client.close)
-        yield client
+        try:
+            yield client
+        except Exception as error:
+            if isinstance(error, InputError) or client.status == "running":
+                raise
+            raise _failure("the scheduler was lost", _RESUME) from None
 
 
 @contextmanager
@@ -164,15 +170,17 @@ def _interrupts_ignored() -> Iterator[None]:
 @contextmanager
 def _quiet() -> Iterator[None]:
     """Dask logs tracebacks for faults that it mends, and the sweep reports the others itself."""
-    logger = logging.getLogger("distributed")
-    before = logger.level
-    logger.setLevel(logging.CRITICAL + 1)
+    names = ("distributed", "distributed.client", "distributed.utils", "tornado.application", "asyncio")
+    before = {logger: logger.level for logger in map(logging.getLogger, names)}
+    for logger in before:
+        logger.setLevel(logging.CRITICAL + 1)
     try:
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Sending large graph")
             yield
     finally:
-        logger.setLevel(before)
+        for logger, level in before.items():
+            logger.setLevel(level)
 
 
 def _failure(message: str, hint: str) -> InputError:

@@ -13,7 +13,7 @@ from pathlib import Path
 
 from railspec import api
 from railspec.backends.choosing import check_solver_name
-from railspec.formats.bundle import Bundle, bundled
+from railspec.formats.bundle import bundled
 from railspec.formats.journal import Journal
 from railspec.formats.output import check_targets, write_files
 from railspec.formats.sweep_table import sweep_csv
@@ -56,13 +56,16 @@ def sweep(
     combinations = _combinations(values or {}, delays.draws if delays else 1)
     draws = range(1, delays.draws + 1) if delays else [None]
     check_solver_name(solver)
-    spec, chosen, files = _checked(Path(path), combinations, scenarios, delays)
+    spec, chosen = _checked(Path(path), combinations, scenarios, delays)
     _refuse_too_many(len(chosen) * len(combinations) * len(draws))
     runs = [Run(Variation(name, each), draw) for name in chosen for each in combinations for draw in draws]
+    given = {name: _given(scenario_of(spec, name)) for name in chosen}
+    files = [*spec.files, *(each for own in given.values() for each in own)]
     check_targets([out / name for name in (TABLE_FILE, PAGE_FILE, JOURNAL_FILE)], files)
 
     bundle = bundled(spec.files[0], files)
-    journal = Journal(out / JOURNAL_FILE, _basis(bundle, method), restart)
+    digests = {name: bundle.digests(own) for name, own in given.items()}
+    journal = Journal(out / JOURNAL_FILE, bundle.digests(spec.files) | _basis(method), digests, restart)
     missing = [run for run in runs if run not in journal.outcomes]
     failed: dict[Run, Outcome] = {}
     resumed = len(runs) - len(missing)
@@ -104,8 +107,8 @@ def _refuse_too_many(runs: int) -> None:
 
 def _checked(
     path: Path, combinations: Sequence[Values], names: Sequence[str], delays: RandomDelays | None
-) -> tuple[api.Spec, list[str | None], list[Path]]:
-    """The first spec, the scenarios as it spells them, and their files. A bad value is found before any run."""
+) -> tuple[api.Spec, list[str | None]]:
+    """The first spec, and the scenarios as it spells them. A bad value is found before any run."""
     first = api.load(path, overrides=dict(combinations[0]))
     wanted = names or (() if delays else first.scenarios)
     chosen = list(dict.fromkeys(scenario_of(first, name).name for name in wanted)) or [None]
@@ -117,17 +120,15 @@ def _checked(
                 raise InputError([Diagnostic(message, scenario.revised.span, "leave out --draws")])
             if delays:
                 departures(spec._resolved, scenario, delays)
-    # Of every scenario, so that adding one to a sweep does not look like a change of its files.
-    given = [each for scenario in first._resolved.scenarios.values() for each in _given(scenario)]
-    return first, chosen, [*first.files, *given]
+    return first, chosen
 
 
 def _given(scenario: Scenario) -> list[Path]:
     return given_files(scenario) + (_given(scenario.after.scenario) if scenario.after else [])
 
 
-def _basis(bundle: Bundle, method: Method) -> dict[str, str]:
-    basis = bundle.digests() | {"railspec": edition(), "--simulate": str(method.simulated)}
+def _basis(method: Method) -> dict[str, str]:
+    basis = {"railspec": edition(), "--simulate": str(method.simulated)}
     if not method.simulated:
         basis |= {"--solver": method.solver, "--time-limit": str(float(method.time_limit or math.inf))}
     if delays := method.delays:
