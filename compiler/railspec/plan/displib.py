@@ -15,7 +15,7 @@ from railspec.formats.displib.verifier import first_fault, objective_of
 from railspec_dsl.diagnostics import Cell, Diagnostic, InputError
 
 # Seconds kept back from the time limit, for checking and writing the solution and for ending.
-_RESERVE = 0.3
+_RESERVE = 0.5
 _RESERVE_PER_OPERATION = 1e-5
 
 

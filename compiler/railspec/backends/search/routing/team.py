@@ -29,7 +29,7 @@ _MOST_CORES = 8
 _POOL = 4 * _MOST_CORES
 _REPORT_SECONDS = 0.25
 
-# Temperatures, as shares of what the average job loses to the others in the best plan.
+# Temperatures, as shares of what the average job loses to the others.
 _HOT, _COLD = 0.25, 0.01
 
 # A fresh start is the best of this many orders of putting the jobs in. A poor one can be a jam that lasts.
@@ -124,7 +124,7 @@ class Team:
             done = max(annealer.work / work, (time.monotonic() - began) / seconds)
             if done >= 1:
                 return
-            loss = (self.cost - self._floor) / self._jobs
+            loss = (_cost(annealer.best) - self._floor) / self._jobs
             annealer.anneal(loss * _HOT * (_COLD / _HOT) ** done, work / 20)
             with self._lock:
                 self.cost = min(self.cost, _cost(annealer.best))

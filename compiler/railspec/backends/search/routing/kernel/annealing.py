@@ -30,7 +30,14 @@ from railspec.backends.search.routing.kernel.layout import (
     undo,
 )
 from railspec.backends.search.routing.kernel.pathfinding import find_route
-from railspec.backends.search.routing.kernel.picking import choose, loss_of, pivot_of, wander, worst_hit
+from railspec.backends.search.routing.kernel.picking import (
+    choose,
+    losing_job,
+    loss_of,
+    pivot_of,
+    wander,
+    worst_hit,
+)
 from railspec.backends.search.routing.kernel.timing import settle, time_of
 
 _REPAIRS = 3
@@ -110,9 +117,7 @@ def _route_again(s: Search, chosen: int, since: int, until: int, limit: int) -> 
 def _move(s: Search, limit: int) -> bool:
     """Whether it has led to a whole plan within the limit."""
     jobs = len(s.job)
-    job, other = below(s, jobs), below(s, jobs)
-    job = other if loss_of(s, other) > loss_of(s, job) else job
-    pivot = pivot_of(s, job, below(s, 100) < _AT_A_WAIT)
+    pivot = pivot_of(s, losing_job(s), below(s, 100) < _AT_A_WAIT)
     reach = 2 << below(s, _REACH_DOUBLINGS)
     since = time_of(s, wander(s, pivot, PREVIOUS, 1 + below(s, reach)))
     until = time_of(s, wander(s, pivot, NEXT, 1 + below(s, reach)))

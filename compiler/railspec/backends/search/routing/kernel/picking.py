@@ -42,6 +42,17 @@ def loss_of(s: Search, job: int) -> int:
 
 
 @inlined
+def losing_job(s: Search) -> int:
+    """The one that loses most of two at random. Sometimes of a quarter of them all, in case few lose anything."""
+    jobs = len(s.job)
+    job = below(s, jobs)
+    for _ in range(1 if below(s, 4) else 1 + jobs // 4):
+        other = below(s, jobs)
+        job = other if loss_of(s, other) > loss_of(s, job) else job
+    return job
+
+
+@inlined
 def _can_be_chosen(s: Search, job: int) -> bool:
     return bool(s.job[job, CHOSEN_AT] != s.count[MOVES] and s.job[job, ANCHOR] < s.job[job, GHOST] - 1)
 
