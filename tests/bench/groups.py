@@ -6,6 +6,7 @@ from tests.bench import specs
 from tests.bench.crews import crews
 from tests.bench.displib import displib
 from tests.bench.explaining import explain
+from tests.bench.imports import imports
 from tests.bench.passengers import passengers
 from tests.bench.restarts import restarts
 from tests.bench.runner import SMALL, TOLERANCE, verified
@@ -207,6 +208,7 @@ GROUPS = {
         passengers,
         simulation,
         restarts,
+        imports,
         sumo,
         displib,
     )
