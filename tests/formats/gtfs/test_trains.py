@@ -113,7 +113,8 @@ def test_a_block_whose_trips_overlap_is_no_unit(tmp_path):
 
 @pytest.mark.parametrize("stops", ["ABCDA", "ABCDB", "ABCBA"])
 def test_a_loop_calls_twice_and_each_call_keeps_its_ids(stops, tmp_path):
-    places = "stop_id,stop_name,stop_lat,stop_lon\nA,Aoba,35,139\nB,Benten,35.02,139\nC,Chidori,35.02,139.02\nD,Daiba,35,139.02\n"
+    places = "stop_id,stop_name,stop_lat,stop_lon\nA,Aoba,35,139\nB,Benten,35.02,139\n"
+    places += "C,Chidori,35.02,139.02\nD,Daiba,35,139.02\n"
     calls = "".join(f"t1,07:{n}0:00,07:{n}0:00,{stop},{5 * n}\n" for n, stop in enumerate(stops))
     result = imported(
         tmp_path, stops=places, stop_times=CALLS + calls, trips="route_id,service_id,trip_id\nL,week,t1\n"

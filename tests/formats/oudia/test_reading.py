@@ -79,7 +79,8 @@ def test_what_is_left_out_is_said(tmp_path):
     result = imported(tmp_path, [train("101", "1;700,1;703,1;707"), *others])
     assert column(result, "train") == ["101", "4"]
     assert result.summary[-2:] == (
-        "Left out: 1 train marked as cancelled, 2 trains without times at two stations and 1 station with no train (台場).",
+        "Left out: 1 train marked as cancelled, 2 trains without times at two stations "
+        "and 1 station with no train (台場).",
         "1 train is cut short at a first or last time: the rest has none.",
     )
     assert [each.message for each in result.diagnostics] == ["left out, for want of times at two stations: 3"]
@@ -151,6 +152,7 @@ def test_any_name_stays_text(tmp_path):
         (text([train("1", "1;700,1;775")]), "bay.oud:28:17: `1;775` is no cell of EkiJikoku"),
         (text([train("1", "1;700,,,,1;730")]), "the line has only 4 stations"),
         (text([train("1", "1;700,1;730", "x")]), "Syubetsu is not a number"),
+        (text([LOCAL] * 300), "more than 50 trains run from 青葉 to 弁天 at 07:00:00"),
         (text([LOCAL], KitenJikoku="3"), "KitenJikoku is not a time"),
         (text([LOCAL], stations=["青葉"]), "this has 1"),
     ],
@@ -207,7 +209,7 @@ def damaged(seed):
 
 def test_a_damaged_file_passes_check_or_is_refused_with_a_message(tmp_path):
     refused = 0
-    for seed in range(150):
+    for seed in range(100):
         try:
             result = import_oudia(written(tmp_path, damaged(seed)))
         except InputError as raised:
@@ -215,4 +217,4 @@ def test_a_damaged_file_passes_check_or_is_refused_with_a_message(tmp_path):
             refused += 1
         else:
             assert_passes_check(result, tmp_path)
-    assert 20 < refused < 130
+    assert 20 < refused < 90

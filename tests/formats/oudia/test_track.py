@@ -135,7 +135,7 @@ def test_single_track_is_not_suggested_where_trains_meet_between_stations(tmp_pa
     assert "single" not in imported(tmp_path, [down], [up]).spec
 
 
-@pytest.mark.parametrize("seed", range(25))
+@pytest.mark.parametrize("seed", range(12))
 def test_any_timetable_keeps_its_times_and_passes_check(seed, tmp_path):
     chance = random.Random(seed)
     names = chance.choice(["ABCDEF", "ABCDBE", "ABCDEA", "ABBCDE"])

@@ -101,7 +101,8 @@ def test_a_unit_that_has_left_had_arrived(tmp_path):
 
 
 def test_the_clock_of_a_log_starts_again_at_midnight(tmp_path):
-    table = "train,service,station,arrival,departure\nN,local,Aoba,,23:58\nN,local,Benten,24:01,24:02\nN,local,Chidori,24:05,\n"
+    table = "train,service,station,arrival,departure\nN,local,Aoba,,23:58\n"
+    table += "N,local,Benten,24:01,24:02\nN,local,Chidori,24:05,\n"
     result = solved(
         tmp_path, "N,Benten,0:03,0:04\nN,Aoba,,0:00\n", head="列車番号,駅,実着,実発\n", table=table
     )

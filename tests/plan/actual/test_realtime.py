@@ -217,7 +217,8 @@ def test_the_round_trip(tmp_path, monkeypatch):
 
 
 def test_a_short_turn_skips_the_rest_and_names_serve_where_there_are_no_ids(tmp_path):
-    line = 'line S { services rapid > local; station Aoba at 0km; station Benten at 2km; station Chidori at 4km }\ntimetable from "timetable.csv"'
+    line = "line S { services rapid > local; station Aoba at 0km; station Benten at 2km; "
+    line += 'station Chidori at 4km }\ntimetable from "timetable.csv"'
     table = "train,service,station,arrival,departure\n" + "".join(
         f"{name},local,{station},{hour}:{minute}0,{hour}:{minute}0\n"
         for name, hour, step in (("D", 7, 1), ("U", 8, -1))

@@ -71,4 +71,4 @@ def message_bytes(message: FeedMessage, as_json: bool) -> bytes:
         from google.protobuf import json_format
 
         return f"{json_format.MessageToJson(message, ensure_ascii=False)}\n".encode()
-    return message.SerializeToString()
+    return bytes(message.SerializeToString())

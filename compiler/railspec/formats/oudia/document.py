@@ -69,7 +69,7 @@ def read_document(path: Path) -> Block:
                 raise InputError([Diagnostic(f"blocks lie more than {DEEPEST} deep", span, _SAVE_AGAIN)])
             open_blocks[-1].blocks.append(block := Block(key[:-1], source, line.start()))
             open_blocks.append(block)
-        elif list(open_blocks[-1].values)[-1:] not in (["Comment"], ["Bikou"]):
+        elif next(reversed(open_blocks[-1].values), "") not in ("Comment", "Bikou"):
             # Some writers leave the line ends in a remark as they are.
             raise InputError(
                 [Diagnostic(f"`{shown(key)}` is neither a value nor a block", span, _SAVE_AGAIN)]

@@ -50,7 +50,7 @@ def read_oudia(path: Path, dia: str | None = None) -> Reading:
     (rosen,) = root.named("Rosen")
     entries = read_entries(rosen, counts_tracks_from_one(root))
     name, block, remarks = _choose_dia(rosen, dia)
-    workings, cancelled = _read_workings(rosen, block, entries, diagnostics)
+    workings, left_out = _read_workings(rosen, block, entries, diagnostics)
     routes = Routes(entries, workings)
     halts: dict[Working, tuple[Halt, ...]] = {}
     calls = 0
@@ -72,7 +72,9 @@ def read_oudia(path: Path, dia: str | None = None) -> Reading:
         diagnostics.warning(message, begun[0].block.place("EkiJikoku"), "give each a first and a last time")
     turns, shunted = find_turnbacks(halts, entries) if rosen.number("EnableOperation") else ({}, 0)
     published = _published(rosen, entries, halts, turns, routes, diagnostics)
-    remarks += _remarks(entries, halts, published, cancelled, len(idle), shunted)
+    remarks += _remarks(
+        entries, halts, published, left_out | {"without times at two stations": len(idle)}, shunted
+    )
     return Reading(published, name, tuple(remarks), diagnostics.found)
 
 
@@ -103,8 +105,8 @@ def _choose_dia(rosen: Block, wanted: str | None) -> tuple[str, Block, list[str]
 
 def _read_workings(
     rosen: Block, dia: Block, entries: Sequence[Entry], diagnostics: Diagnostics
-) -> tuple[list[Working], int]:
-    """Also counts the trains that are marked as not running."""
+) -> tuple[list[Working], dict[str, int]]:
+    """Also counts the trains that are left out, by cause."""
     day_starts = seconds_of(name_key(rosen.raw("KitenJikoku")).strip() or "000")
     if day_starts is None:
         hint = "write the start of the service day like 300, for 03:00"
@@ -116,7 +118,7 @@ def _read_workings(
         for block in way.named("Ressya")
     ]
     running = [each for each in blocks if each[0].raw("Canceled").strip() != "1"]
-    workings, errors = [], list[Diagnostic]()
+    workings, slips, errors = [], [], list[Diagnostic]()
     for block, direction in running:
         try:
             working = read_working(block, direction, entries, day_starts)
@@ -126,12 +128,14 @@ def _read_workings(
                 break
             continue
         if slip := slip_in(working, entries):
-            diagnostics.warning(f"{slip[0]}, and is left out", slip[1], "correct the time, and import again")
+            slips.append(slip)
         else:
             workings.append(working)
     if errors:
         raise InputError(errors)
-    return workings, len(blocks) - len(running)
+    for message, place in slips[:_MOST_MESSAGES]:
+        diagnostics.warning(f"{message}, and is left out", place, "correct the time, and import again")
+    return workings, {"marked as cancelled": len(blocks) - len(running), "whose times fall": len(slips)}
 
 
 def _published(
@@ -208,14 +212,12 @@ def _remarks(
     entries: Sequence[Entry],
     halts: Mapping[Working, Sequence[Halt]],
     published: Published,
-    cancelled: int,
-    idle: int,
+    left_out: Mapping[str, int],
     shunted: int,
 ) -> Iterator[str]:
     served = {each.name for each in published.stations}
     unserved = [name for name in dict.fromkeys(each.name for each in entries) if name not in served]
-    parts = [f"{counted(cancelled, 'train')} marked as cancelled"] * bool(cancelled)
-    parts += [f"{counted(idle, 'train')} without times at two stations"] * bool(idle)
+    parts = [f"{counted(count, 'train')} {cause}" for cause, count in left_out.items() if count]
     parts += [f"{counted(len(unserved), 'station')} with no train ({listed(unserved)})"] * bool(unserved)
     if parts:
         yield f"Left out: {listed(parts)}."

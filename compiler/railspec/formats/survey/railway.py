@@ -6,6 +6,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
+from railspec.formats.survey.crowding import refuse_crowds
 from railspec.formats.survey.hops import Hops, Pair, pair
 from railspec.formats.survey.journeys import Journey, journey
 from railspec.formats.survey.limits import (
@@ -62,6 +63,7 @@ def survey(published: Published) -> Survey:
     lines, sections = find_lines(published, ways, hops)
     journeys = [journey(trip, way, hops) for trip, way in zip(published.trips, ways, strict=True)]
 
+    refuse_crowds(published.stations, journeys)
     headway = published_headway(journeys)
     meetings = find_meetings(journeys, headway)
     overtakes = place_overtakes(journeys, meetings, headway)
