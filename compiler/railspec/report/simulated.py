@@ -8,6 +8,8 @@ from railspec.railway.results import Journeys, Load, Result, Wait
 from railspec.report.wording import counted, people_text, printable
 
 LARGEST_SHOWN = 10
+# More digits do not fit a figure's box.
+_MOST_SECONDS = 1e8
 # Sums of fractions of passengers differ in their last digits.
 _NOTHING = 1e-6
 
@@ -105,11 +107,12 @@ def simulation_figures(result: Result) -> list[tuple[str, str, str]]:
         sum(each.passengers for each in journeys),
     )
     sign = "+" if change > 0 else ""
+    change, unit = (change, "seconds") if abs(change) < _MOST_SECONDS else (change / 3600, "hours")
     figures = [
         (
             "Change in disutility",
             sign + people_text(change),
-            f"passenger-seconds, over {people_text(people)} people",
+            f"passenger-{unit}, over {people_text(people)} people",
         )
     ]
     if run := fullest(runs):

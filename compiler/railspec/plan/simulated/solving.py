@@ -117,7 +117,8 @@ def solve_by_simulation(
         transfers=transfer_orders(evaluator.world, evaluator.windows),
         simulation=study.measuring.summary(plan, best.outcome, before.outcome),
     )
-    if len(scenario.objectives) == 1 and _counts_crowds(scenario.objectives[0]) and result.objective == 0:
+    is_alone = len(scenario.objectives) == 1 and scenario.within is None
+    if is_alone and _counts_crowds(scenario.objectives[0]) and result.objective == 0:
         result = replace(result, status="optimal", bound=0.0)
     if at_once is not None and evaluator.world.unchanged is not None:
         at_once = at_once[evaluator.world.tables[Type.EVENT]["plain"]]
