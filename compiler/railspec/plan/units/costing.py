@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -57,6 +58,9 @@ class Costing:
                 found = min((found, *sent_in), key=lambda each: each.cost)
             self._days[unit, path] = found
         return found
+
+    def trouble(self, paths: Sequence[Path]) -> float:
+        return sum(self.day(unit, path).trouble for unit, path in enumerate(paths))
 
     def _follow(self, unit: int, path: Path, sent_in: int | None = None) -> Day:
         problem, terms, stock = self.problem, self.terms, self.problem.units[unit]

@@ -19,7 +19,7 @@ from railspec.plan.depots.checking import fleet_findings
 from railspec.plan.mediation.network import Request, Times
 from railspec.plan.mediation.sides import Refusal
 from railspec.plan.units.circulation import DAWN, DUSK, Circulation, Terms
-from railspec.plan.units.costing import Costing
+from railspec.plan.units.costing import FAULT, Costing
 from railspec.plan.units.reading import as_unit
 from railspec.plan.units.swapping import Paths, Search, following_turnbacks
 from railspec.plan.units.train_worlds import SolveTrains, held, minimises_delay
@@ -32,8 +32,9 @@ from railspec.railway.results import Result
 # Prices at which only a fault is worth a change.
 _FEWEST_CHANGES = 1e6
 
-# Once the depots have answered, other work for the units may cost another round, so it has to gain more.
-_JOIN_IN_A_REWORK = 300.0
+# Once the depots have answered, other work for the units may cost another round. So it has to save this much
+# delay, and four times as much each time after.
+_GAIN_IN_A_REWORK = 300.0
 
 _SHARE = 1 / 4
 _MOST_SOLVES = 6
@@ -69,16 +70,14 @@ class Line:
     floor: float = -math.inf
     least: tuple[float, ...] | None = None
     last: LinePlan | None = None
+    _gain_needed: float = _GAIN_IN_A_REWORK
 
     def plan(self, fixed: Request, budget: Budget) -> LinePlan | Refusal:
         """The best of a few ways to work the trains, each judged with its trains solved."""
         best, refusal, tried = None, None, set[tuple[Unit, ...]]()
         for costing, paths in self._candidates(fixed, budget.at_most(_SHARE * budget.seconds_left)):
             units = self._units(costing, paths)
-            days = [costing.day(*each) for each in enumerate(paths)]
-            is_worse = best is not None and (
-                any(day.faults for day in days) or self._cannot_gain(best, units)
-            )
+            is_worse = best is not None and self._cannot_gain(best, costing.trouble(paths))
             if units in tried or is_worse or (tried and budget.spent):
                 continue
             tried.add(units)
@@ -97,18 +96,21 @@ class Line:
         units = {each.name: number for number, each in enumerate(self.problem.units)}
         trips = {each.name: number for number, each in enumerate(self.problem.trips)}
         gates = {(units[each.resource], each.kind, trips[each.task]): time for each, time in fixed.items()}
-        terms = replace(self.terms, gates=gates, join=_JOIN_IN_A_REWORK if self.last else self.terms.join)
-        costing = Costing(self.problem, terms)
+        costing = Costing(self.problem, replace(self.terms, gates=gates))
         if not self.world.scenario.unit_changes:
             yield costing, self.problem.planned
             return
         start = self.last.paths if self.last else following_turnbacks(costing, self.problem.planned)
-        yield costing, Search(costing).improved(start, budget)
-        if self.last is not None:
-            yield costing, start
-        else:
-            frugal = Costing(self.problem, replace(terms, join=_FEWEST_CHANGES))
+        found = Search(costing).improved(start, budget)
+        if self.last is None:
+            yield costing, found
+            frugal = Costing(self.problem, replace(costing.terms, join=_FEWEST_CHANGES))
             yield frugal, Search(frugal).improved(start, budget)
+            return
+        if costing.trouble(start) - costing.trouble(found) > self._gain_needed:
+            self._gain_needed = min(4 * self._gain_needed, FAULT / 2)
+            yield costing, found
+        yield costing, start
 
     def _units(self, costing: Costing, paths: Paths) -> tuple[Unit, ...]:
         if not self.world.scenario.unit_changes:
@@ -116,16 +118,9 @@ class Line:
         own = enumerate(zip(self.world.spec.fleet.units, paths, strict=True))
         return tuple(as_unit(self.world, unit, path, costing.day(at, path).ways) for at, (unit, path) in own)
 
-    def _cannot_gain(self, best: LinePlan, units: tuple[Unit, ...]) -> bool:
-        """With the planned turnbacks, the trains are at least as late as each unit would be by itself."""
-        world = self.world
-        if not minimises_delay(world) or units != kept_units(world, self.problem) or world.unchanged:
-            return False
-        calls, late = (
-            world.tables[Type.CALL],
-            world.column(Type.EVENT, "alone") - world.tables[Type.EVENT]["planned"],
-        )
-        return bool(best.objectives[0] < late[calls["arr"][~calls["first"]]].sum())
+    def _cannot_gain(self, best: LinePlan, trouble: float) -> bool:
+        """Whether the estimate has a fault, or more delay from waiting for units than the best plan has in all."""
+        return trouble >= FAULT or (minimises_delay(self.world) and trouble > best.objectives[0])
 
     def _solved(self, costing: Costing, paths: Paths, fixed: Request, budget: Budget) -> LinePlan | Refusal:
         units, world = self._units(costing, paths), self.world

@@ -22,6 +22,7 @@ from railspec.railway.unit_plan import Rows
 
 _SHARE = 1 / 3
 _LATEST = 4 * 3600
+_MOST_TAKEN_BACK = 3
 
 # A late arrival delays one call, but may hold up the trains behind it.
 _CALLS_OF_AN_ENTRY = 2
@@ -51,10 +52,21 @@ class Yards:
         found = self._planned(line, {gate: near for gate, near, _ in gates}, budget, brief=True)
         if found.rows is None and not budget.spent:
             found = self._planned(line, {gate: far for gate, _, far in gates}, budget, brief=False)
-        if found.moved and not budget.spent:
-            # The search is not exact, and from a plan that nearly keeps every time it may find one that does.
-            exact = self._planned(line, {}, budget, brief=True)
-            return found if exact.rows is None else exact
+        return self._with_fewer_moved(line, found, {gate: far for gate, _, far in gates}, budget)
+
+    def _with_fewer_moved(
+        self, line: LinePlan, found: Shunting, leeways: dict[Gate, Leeway], budget: Budget
+    ) -> Shunting:
+        """The search is not exact, and from a plan that fits it may find one that moves a gate less."""
+        for gate in sorted(found.moved, key=lambda each: found.moved[each] - each.time)[:_MOST_TAKEN_BACK]:
+            if gate in found.moved and not budget.spent:
+                free = {
+                    each: leeways[each]._replace(latest=time)
+                    for each, time in found.moved.items()
+                    if each != gate
+                }
+                other = self._planned(line, free, budget, brief=True)
+                found = found if other.rows is None else other
         return found
 
     def _planned(self, line: LinePlan, free: dict[Gate, Leeway], budget: Budget, brief: bool) -> Shunting:
