@@ -15,6 +15,7 @@ from tests.bench.specs import CASES, DAY, Unavailable
 from tests.bench.sumo import sumo
 from tests.bench.tables import megabytes, number, seconds
 from tests.bench.timing import Failure
+from tests.bench.units import units
 
 HOURS = (CASES / "hour-1", CASES / "hour-2")
 PEAK = CASES / "peak-1"
@@ -207,6 +208,7 @@ GROUPS = {
         crews,
         passengers,
         simulation,
+        units,
         restarts,
         imports,
         sumo,
