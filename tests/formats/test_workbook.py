@@ -187,6 +187,7 @@ LAUGHS = b"".join(b'<!ENTITY e%d "%s">' % (level + 1, b"&e%d;" % level * 10) for
     [
         (lambda xml: xml[: len(xml) // 2], "cannot read this workbook"),
         (lambda xml: xml + b" " * 2**21, "unpacked, this workbook is larger than 1 MB"),
+        (lambda xml: xml + b" " * 2**25, "more than 200 times its size"),
         (lambda xml: xml.replace(b'<row r="2"', b'<row r="99999999999"'), "more rows than a sheet can"),
         (lambda xml: xml.replace(b'r="B2"', b'r="XFD2"'), "more than 1,000 cells"),
         (

@@ -18,6 +18,8 @@ from railspec.formats.cells import NOT_CALCULATED
 from railspec_dsl.diagnostics import Cell, Diagnostic, InputError
 
 LARGEST_UNPACKED = 256 * 2**20
+# Real sheets unpack to about ten times their size.
+_MOST_SWELLING, _NEVER_SWOLLEN = 200, 16 * 2**20
 MOST_CELLS = 20_000_000
 _MOST_ROWS = 2**20
 
@@ -50,7 +52,10 @@ class Workbook:
         with self._reading():
             self._zip = zipfile.ZipFile(io.BytesIO(data))
             # zipfile stops at the size that the zip declares, so a false one cannot get round this.
-            if sum(each.file_size for each in self._zip.infolist()) > LARGEST_UNPACKED:
+            unpacked = sum(each.file_size for each in self._zip.infolist())
+            if unpacked > max(_MOST_SWELLING * len(data), _NEVER_SWOLLEN):
+                raise self._too_large(f"this workbook unpacks to more than {_MOST_SWELLING} times its size")
+            if unpacked > LARGEST_UNPACKED:
                 raise self._too_large(
                     f"unpacked, this workbook is larger than {LARGEST_UNPACKED // 2**20} MB"
                 )
