@@ -100,6 +100,60 @@ def test_a_change_of_meaning_shows(edit, expected, tmp_path):
     ] == expected
 
 
+WEIGHTS = "passengers wait weight = 2\npassengers wait weight = 3"
+FIXED, LATER = "suppose L1.at(Aoba).dep = 07:01", "suppose L1.at(Aoba).dep = L1.at(Aoba).dep + 1min"
+OTHER = "suppose L3.at(Aoba).dep = 07:15"
+TOTAL = "let total = sum(o.arr.delay for o in calls)"
+
+
+def supposing(*statements):
+    return f"test t {{ {'; '.join(statements)}; expect kept not_early }}"
+
+
+def each_call(amount):
+    return f"for c in calls; require {amount} >= c.arr.delay"
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "same"),
+    [
+        (WEIGHTS, f"{WEIGHTS}\npassengers wait weight = 2", False),
+        (WEIGHTS, f"passengers wait weight = 3\n{WEIGHTS}", True),
+        (supposing(FIXED, LATER), supposing(LATER, FIXED), False),
+        (supposing(LATER), supposing(LATER, LATER), False),
+        (supposing(FIXED, OTHER), supposing(OTHER, FIXED), True),
+        (
+            f"{TOTAL}\nrule r {{ {each_call('total')} }}",
+            f"rule r {{ {each_call('sum(c.arr.delay for o in calls)')} }}",
+            False,
+        ),
+        (
+            f"rule r {{ {TOTAL}; {each_call('total')} }}",
+            f"rule r {{ {each_call('sum(c.arr.delay for o in calls)')} }}",
+            False,
+        ),
+        (
+            f"{TOTAL}\nrule r {{ {each_call('total')} }}",
+            f"rule r {{ {each_call('sum(x.arr.delay for x in calls)')} }}",
+            True,
+        ),
+        (
+            "scenario s { dwell >= 9s at Benten, Chidori }",
+            "scenario s { dwell >= 9s at Chidori; dwell >= 9s at Benten }",
+            True,
+        ),
+        # L2 has a stay of its own at Daiba only once L1 no longer turns into it.
+        (
+            "scenario s { cancel L1 }",
+            "scenario s { cancel L1 }\nplatform occupation >= 5min at Daiba for L2",
+            False,
+        ),
+    ],
+)
+def test_where_order_scope_or_a_cut_decides(old, new, same, tmp_path):
+    assert differences(tmp_path, (old, new), base=old).same == same
+
+
 def test_a_limit_says_where_and_what_it_breaks_and_costs(tmp_path):
     found = differences(
         tmp_path,
@@ -210,6 +264,7 @@ def test_markdown_keeps_names_as_text(run):
         ("nowhere:./ .", "git has no revision nowhere"),
         ("HEAD:else .", "HEAD has no spec at else"),
         (". else", "else"),
+        ("HEAD .", "as in HEAD:./"),
     ],
 )
 def test_bad_input_is_not_a_difference(arguments, message, run):

@@ -56,6 +56,9 @@ class Checkout:
 def checked_out(name: str, spec_in_a_folder: str) -> Iterator[Checkout]:
     """`name` is a path, or else `REV:PATH`. The working tree and the repository are only read."""
     in_git = _IN_GIT.fullmatch(name)
+    if in_git is None and not os.path.lexists(name) and _is_revision(name):
+        hint = f"add the spec's path, as in {name}:./"
+        raise InputError([Diagnostic(f"{name} is a revision, and names no spec", None, hint)])
     if in_git is None or os.path.lexists(name) or Path(name).drive:
         yield Checkout(Path(name))
         return
@@ -66,6 +69,12 @@ def checked_out(name: str, spec_in_a_folder: str) -> Iterator[Checkout]:
         copier.copy_spec(path)
         notes = copier.notes.found
         yield Checkout(copier.copy_of(path), copier.copy_of(revision.root), f"{in_git[1]}:", notes)
+
+
+def _is_revision(name: str) -> bool:
+    with suppress(InputError):
+        return bool(_revision(name))
+    return False
 
 
 def _git(folder: Path, *arguments: str, given: str = "") -> bytes | None:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from railspec.railway.differences import Change, Difference, ScenarioScores, Score
 from railspec.railway.results import Violation
-from railspec.report.as_json import Json, _number, _source, _violations, diagnostic_json
+from railspec.report.as_json import Json, diagnostic_json, number_json, source_json, violations_json
 from railspec.report.explaining.chains import as_text, columns, place
 from railspec.report.findings import findings, instance_text
 from railspec.report.wording import amount_text, counted, number_text, printable
@@ -160,14 +160,14 @@ def difference_json(difference: Difference) -> Json:
     def score(each: Score | None) -> Json | None:
         if each is None:
             return None
-        return {"status": each.status, "objective": _number(each.objective), "message": each.message}
+        return {"status": each.status, "objective": number_json(each.objective), "message": each.message}
 
     return {
         "same": difference.same,
         "changes": list(map(_change_json, difference.changes)),
         "without_effect": list(map(_change_json, difference.without_effect)),
-        "gained": _violations(difference.gained),
-        "lost": _violations(difference.lost),
+        "gained": violations_json(difference.gained),
+        "lost": violations_json(difference.lost),
         "scenarios": [
             {"scenario": each.scenario, "before": score(each.before), "after": score(each.after)}
             for each in difference.scenarios
@@ -186,6 +186,6 @@ def _change_json(change: Change) -> Json:
         "details": list(change.details),
         "stations": list(change.stations),
         "trains": list(change.trains),
-        "old_source": _source(change.old_source),
-        "new_source": _source(change.new_source),
+        "old_source": source_json(change.old_source),
+        "new_source": source_json(change.new_source),
     }

@@ -10,7 +10,7 @@ import numpy as np
 
 from railspec.graph.arrays import Floats, Ints
 from railspec.lower import expressions as ex
-from railspec.lower.spec import Spec
+from railspec.lower.spec import Cancel, Scenario, Spec, Turn
 from railspec.lower.types import Type
 from railspec.lower.world.build import build_world
 from railspec.plan.comparing.meanings import Meaning
@@ -30,14 +30,15 @@ _IN_THE_TIMETABLE = (Type.CALL, Type.RUN, Type.STAY, Type.EVENT, Type.TRAIN)
 class _Side:
     spec: Spec
     block: Block
+    cuts: tuple[Cancel | Turn, ...] = ()
 
     def __post_init__(self) -> None:
-        self.world = build_world(self.spec, self.spec.undisrupted)
+        self.world = build_world(self.spec, replace(self.spec.undisrupted, cuts=self.cuts))
         self.settings = {
             each.span: self.block.said(each) for each in self.block.nodes if isinstance(each, syntax.Setting)
         }
         events, seen = self.world.tables[Type.EVENT], Counter[tuple[str, str, bool]]()
-        trains = [name_key(each.name) for each in self.spec.timetable.trains]
+        trains = [name_key(each.name) for each in self.world.timetable.trains]
         stations = [name_key(each.name) for each in self.spec.network.stations]
         self.events: list[tuple[str, str, bool, int]] = []
         for train, station, departs in zip(
@@ -76,12 +77,33 @@ def limit_changes(
     shown = {span for each in changes for span in (each.old_source, each.new_source)}
     removed, added = ([each for each in side if each.node.span not in shown] for side in (removed, added))
     # A scenario that changes trains has subjects that the timetable lacks.
-    scenarios = [each for spec in (old_spec, new_spec) for each in spec.scenarios.values()]
+    scenarios = [each for spec in (old_spec, new_spec) for each in _scenarios_of(spec)]
     exact = set(old.events) == set(new.events) and not any(each.allowances for each in scenarios)
     rest = list(paired(removed, added))
-    changes += (each for each in rest if not (exact and each.name in by_value))
+    idle = {each.name for each in rest if exact and each.name in by_value}
+    idle -= _changed_after_cuts(old, new, idle)
+    changes += (each for each in rest if each.name not in idle)
     changes += _reordered(old, new, by_value)
-    return changes, [each for each in rest if exact and each.name in by_value]
+    return changes, [each for each in rest if each.name in idle]
+
+
+def _scenarios_of(spec: Spec) -> list[Scenario]:
+    return [*spec.scenarios.values(), *(each.scenario for each in spec.tests)]
+
+
+def _changed_after_cuts(old: _Side, new: _Side, names: set[str]) -> set[str]:
+    """`cancel` and `turn` make stays that the timetable lacks, and a limit may differ for those alone."""
+    before, after = ({each.cuts for each in _scenarios_of(side.spec)} for side in (old, new))
+    changed: set[str] = set()
+    for cuts in before & after - {()} if names else ():
+        cut_old, cut_new = (replace(side, cuts=cuts) for side in (old, new))
+        for name in names:
+            known = {(each.old_source, each.new_source) for each in _by_value(old, new, name)}
+            if any(
+                (each.old_source, each.new_source) not in known for each in _by_value(cut_old, cut_new, name)
+            ):
+                changed.add(name)
+    return changed
 
 
 def _is_comparable(old: ex.Limit, new: ex.Limit) -> bool:
@@ -166,7 +188,7 @@ def _value(limit: ex.Limit, values: Floats, is_given: bool) -> str:
 def _where(side: _Side, limit: ex.Limit, members: Ints) -> tuple[tuple[str, ...], tuple[str, ...], str]:
     """The stations and trains, and the shortest words for them."""
     trains, stations = places_of(side.world, limit)
-    network, timetable, subject = side.spec.network, side.spec.timetable, str(limit.subject.type)
+    network, timetable, subject = side.spec.network, side.world.timetable, str(limit.subject.type)
     own_stations, own_trains = np.unique(stations[members]), np.unique(trains[members])
     names = (
         tuple(network.stations[each].name for each in own_stations),

@@ -8,6 +8,7 @@ from __future__ import annotations
 import operator
 from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
+from itertools import product
 
 from railspec.formats.fingerprints import fingerprint
 from railspec.formats.spec_files import beside
@@ -37,6 +38,8 @@ _SPLIT: dict[type, str] = {
     syntax.ClosePlatform: "platforms",
     syntax.CrewRelief: "stations",
     syntax.CrewReserve: "crews",
+    syntax.DepotTracks: "names",
+    syntax.UnitClass: "classes",
 }
 _MIRRORED = {"<=": ">=", "<": ">"}
 _ASSOCIATIVE, _SYMMETRIC = ("and", "or", "+", "*"), ("==", "!=", "<=>")
@@ -65,6 +68,10 @@ class Reader:
         """All that it says."""
         if (name := _SPLIT.get(type(node))) is not None:
             return frozenset(self.of(replace(node, **{name: (each,)})) for each in getattr(node, name))  # type: ignore[arg-type]
+        # The order of `=` statements matters, and is compared by whole statements.
+        if isinstance(node, syntax.Waive) or (isinstance(node, syntax.Setting) and node.operator != "="):
+            each_way = product(*map(_station_by_station, node.qualifiers))
+            return frozenset(self.of(replace(node, qualifiers=each)) for each in each_way)
         return frozenset({self.of(node)})
 
     def of(self, node: object, is_expression: bool = False) -> Meaning:
@@ -126,7 +133,7 @@ class Reader:
             self.used[key] = ("name", key), ""
             meaning = replace(reader, used=self.used).of(let.value, True)
             self.used[key] = meaning, " ".join(let.value.span.text.split())
-        return self.used[key][0]
+        return _deeper(self.used[key][0], self.depth)
 
     def _inside(self, loops: Sequence[syntax.For]) -> tuple[Reader, tuple[Meaning, ...]]:
         reader, found = self, []
@@ -135,7 +142,7 @@ class Reader:
                 name_key(each.text): ("variable", reader.depth + at) for at, each in enumerate(loop.variables)
             }
             reader = replace(reader, bound={**reader.bound, **own}, depth=reader.depth + len(own))
-            found.append((name_key(loop.collection.text), len(own), reader.of(loop.where, True)))
+            found.append((name_key(loop.collection.text), tuple(own.values()), reader.of(loop.where, True)))
         return reader, tuple(found)
 
     def _clauses(self, body: Sequence[syntax.Node], loops: tuple[Meaning, ...]) -> Iterator[Meaning]:
@@ -151,6 +158,21 @@ class Reader:
                 )
             else:
                 yield loops, reader.of(each)
+
+
+def _deeper(meaning: Meaning, by: int) -> Meaning:
+    """Keeps the variables of a `let`'s own loops apart from those around its use."""
+    if not by or not isinstance(meaning, tuple):
+        return meaning
+    if meaning[:1] == ("variable",):
+        return "variable", meaning[1] + by
+    return tuple(_deeper(each, by) for each in meaning)
+
+
+def _station_by_station(qualifier: syntax.Qualifier) -> list[syntax.Qualifier]:
+    if isinstance(qualifier, syntax.At):
+        return [replace(qualifier, stations=(each,)) for each in qualifier.stations]
+    return [qualifier]
 
 
 def _in_any_order(meanings: Iterable[Meaning]) -> tuple[Meaning, ...]:

@@ -200,7 +200,7 @@ def _heading(block: Block, node: syntax.Node) -> Meaning:
 
 
 def _order_that_matters(block: Block) -> list[Meaning]:
-    """Turns of one train, and the values of one `=` limit, of which the last holds."""
+    """Turns of one train, `suppose`s that build on each other, and the values of one `=` limit."""
     turns = [each for each in block.nodes if isinstance(each, syntax.Turn)]
     trains = [name_key(name.text) for each in turns for name in (each.arriving, each.departing)]
     linked = [
@@ -208,16 +208,28 @@ def _order_that_matters(block: Block) -> list[Meaning]:
         for each in turns
         if any(trains.count(name_key(name.text)) > 1 for name in (each.arriving, each.departing))
     ]
-    return [block.said(each).meaning for each in (*linked, *competing_values(block))]
+    return [
+        block.said(each).meaning for each in (*linked, *_dependent_supposes(block), *competing_values(block))
+    ]
+
+
+def _dependent_supposes(block: Block) -> list[syntax.Suppose]:
+    """Fixed values for different calls may stand in any order."""
+    supposes = [each for each in block.nodes if isinstance(each, syntax.Suppose)]
+    calls = {block.said(getattr(each.target, "owner", each.target)).meaning for each in supposes}
+    are_fixed = all(isinstance(each.value, syntax.Quantity) for each in supposes)
+    return [] if are_fixed and len(calls) == len(supposes) else supposes
 
 
 def competing_values(block: Block) -> list[syntax.Setting]:
     """The `=` statements with equally specific rivals, limit by limit, each limit's in their own order."""
+    settings = [each for each in block.nodes if isinstance(each, syntax.Setting) and each.operator == "="]
+    # Of a statement that is repeated, only the last counts.
+    last = {each.span for each in {block.said(each).meaning: each for each in settings}.values()}
     groups: dict[Meaning, list[syntax.Setting]] = defaultdict(list)
-    for each in block.nodes:
-        if isinstance(each, syntax.Setting) and each.operator == "=":
-            kinds = sorted(type(qualifier).__name__ for qualifier in each.qualifiers)
-            groups[(*(name_key(word.text) for word in each.words), *kinds)].append(each)
+    for each in (each for each in settings if each.span in last):
+        kinds = sorted(type(qualifier).__name__ for qualifier in each.qualifiers)
+        groups[(*(name_key(word.text) for word in each.words), *kinds)].append(each)
     return [
         each
         for key in sorted(groups, key=repr)
