@@ -83,12 +83,19 @@ def explain_rule(
     most: int | None = None,
 ) -> RuleRows:
     """The rows that a rule becomes, or the first `most` of them, with each M and where it came from."""
-    from railspec.plan.explaining.asking import rule_called, station_called, train_called
+    from railspec.plan.explaining.asking import (
+        require_in_the_model,
+        rule_called,
+        station_called,
+        train_called,
+    )
     from railspec.plan.explaining.rows import rows_of
     from railspec.plan.situation import scenario_named
 
     resolved = spec._resolved
-    wanted = rule_called(resolved.rules + scenario_named(resolved, scenario).rules, rule)
+    chosen = scenario_named(resolved, scenario)
+    wanted = rule_called(resolved.rules + chosen.rules, rule)
+    require_in_the_model(resolved.rules + chosen.rules, wanted, chosen)
     if train is not None:
         train = resolved.timetable.trains[train_called(resolved.timetable, train)].name
     if station is not None:

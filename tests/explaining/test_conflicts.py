@@ -129,6 +129,21 @@ def test_a_value_with_planned_keeps_its_form(tmp_path):
     ]
 
 
+def test_a_least_time_that_only_the_timetable_sets_can_be_the_remedy(tmp_path):
+    result = solve(
+        tmp_path, "rule brief { require L1.at(Chidori).dep - L1.at(Chidori).arr <= 20s }", explain=True
+    )
+    assert [(each.statement, each.text) for each in result.conflict.remedies] == [
+        (None, "dwell >= planned - 40s")
+    ]
+    assert "later than where the chain began" in str(result)
+
+
+def test_a_limit_in_full_width_signs_has_its_remedy(tmp_path):
+    conflict = solve(tmp_path, "lateness\u3000\uff1c\uff1d 2min for local\n" + LATE, explain=True).conflict
+    assert conflict.remedies[0].text.endswith("10min for local")
+
+
 def test_it_says_when_time_ran_out(tmp_path):
     spec = load(tmp_path, "headway departure >= 1min\nlateness <= 2min\n" + LATE)
     conflict = conflict_in(Case(spec._railway, spec._resolved.scenarios["s"]), Budget(time.monotonic()))

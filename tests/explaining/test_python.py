@@ -7,6 +7,7 @@ import cvxpy
 import pytest
 
 import railspec
+from tests.plan.units import tiny_yard
 from tests.small_line import LINE, TIMETABLE, call, load, solve
 
 LATE = "headway departure >= 1min\nlateness <= 30min\nscenario s { cancel L2, L3; delay L1 at Aoba by 10min }"
@@ -70,6 +71,16 @@ def test_an_answer_that_breaks_a_rule_is_refused(tmp_path):
         "HIGHS"
     )
     with pytest.raises(railspec.SolverError, match="this answer breaks"):
+        model.result()
+
+
+def test_an_answer_that_the_depot_cannot_follow_is_refused(tmp_path):
+    model = railspec.model(tiny_yard.load(tmp_path, "now 06:00", "lateness <= 30min"))
+    model.problem.solve("HIGHS")
+    assert model.result().objective == 0
+    late = [model.arrival_delay("T2", "A") >= 600]
+    cvxpy.Problem(cvxpy.Minimize(model.objective), model.constraints + late).solve("HIGHS")
+    with pytest.raises(railspec.SolverError, match="breaks unit_in"):
         model.result()
 
 

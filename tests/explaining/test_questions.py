@@ -10,7 +10,8 @@ from click.testing import CliRunner
 import railspec
 from railspec.cli import main
 from railspec.railway.clock import clock_time
-from tests.small_line import changed, load, write
+from tests.plan.units import tiny_yard
+from tests.small_line import LINE, TIMETABLE, changed, load, write
 
 CASES = Path(__file__).parents[1] / "cases"
 LATE = "turnback >= 4min\nscenario s {\n cancel L3\n delay L1 at Aoba by 10min\n}"
@@ -56,6 +57,38 @@ def test_every_late_train_of_a_solved_plan_goes_back_to_a_disruption(case, tmp_p
         assert bool(late.chain) == (delay > 0)
         assert not delay or late.chain[-1].moment == late.moment
         assert not delay or late.cause or late.chain[0].kind == "behind", train
+
+
+def test_time_lost_on_record_is_not_put_down_to_the_plan(tmp_path):
+    (tmp_path / "log.csv").write_text("train,station,arrival,departure\nL1,Aoba,,07:10\n", encoding="utf-8")
+    spec = load(tmp_path, 'scenario s { now 07:12; actual from "log.csv" }')
+    late = railspec.explain_delay(spec, railspec.solve(spec), "L1", station="Aoba")
+    assert (late.cause.text, steps(late)) == (
+        'actual from "log.csv"',
+        [("happened", "L1", "07:10:00", "past_time")],
+    )
+
+
+@pytest.mark.parametrize("shunting", [tiny_yard.SHUNTING, ""], ids=["planned", "to be planned"])
+def test_limits_on_shunting_are_listed_and_its_rules_are_not_said_to_need_no_row(shunting, tmp_path):
+    spec = tiny_yard.load(tmp_path, "cancel T7, T8", "depot wait <= 5min for T1", shunting=shunting)
+
+    def waits(**asked):
+        found = railspec.explain_limits(spec, **asked)
+        return [(each.value, each.trains) for each in found if each.limit == "depot wait"]
+
+    assert waits(station="A") == [("0s", ("T2", "T3", "T6", "T7", "T8")), ("5min", ("T1",))]
+    assert waits(station="A", scenario="incident")[0] == ("0s", ("T2", "T3", "T6"))
+    assert (waits(station="C"), waits(train="T1")) == ([], [("5min", ("T1",))])
+    with pytest.raises(railspec.InputError, match="about units or depots"):
+        railspec.explain_rule(spec, "depot_wait")
+
+
+def test_a_row_means_something_in_japanese_and_under_a_rule_that_is_added_to(tmp_path):
+    table, line = (each.replace("Benten", "弁天") for each in (TIMETABLE, LINE))
+    spec = load(tmp_path, "rule running_time { require true }\n" + LATE, table, line)
+    rows = railspec.explain_rule(spec, "running_time", train="L1").rows
+    assert "arr.L1.弁天 - dep.L1.Aoba >= 180" in [each.meaning for each in rows]
 
 
 def test_the_winning_statement_is_named_with_those_that_lose(tmp_path):

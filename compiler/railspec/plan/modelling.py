@@ -20,7 +20,7 @@ from railspec.lower.ground.grounding import Grounded
 from railspec.lower.types import Type
 from railspec.plan.explaining.asking import station_called, train_called
 from railspec.plan.given_plans import empty_result, with_plan
-from railspec.plan.judging import judged
+from railspec.plan.judging import Judged, judged
 from railspec.plan.presenting import Result, presented
 from railspec_dsl.diagnostics import Diagnostic, InputError, name_key
 
@@ -128,6 +128,8 @@ class Model:
         if plan.broken:
             rules = ", ".join(dict.fromkeys(each.requirement.rule.name for each in plan.broken))
             raise SolverError(f"this answer breaks {rules}; were all the model's constraints in the problem?")
+        if self._world.spec.fleet.units:
+            _require_room_for_the_units(plan)
         found = with_plan(empty_result(self._world, "cvxpy", "a problem of your own"), plan)
         return presented(replace(found, status="feasible"), self._inputs)
 
@@ -156,3 +158,16 @@ class Model:
 
     def _literal(self, literal: int) -> Expression:
         return 1 - self._choices[literal >> 1] if literal & 1 else self._choices[literal >> 1]
+
+
+def _require_room_for_the_units(plan: Judged) -> None:
+    """The model lacks the rules on units and depots, so their planned tables have to fit the answer."""
+    from railspec.plan.depots.checking import fleet_violations
+
+    world = plan.evaluator.world
+    found = fleet_violations(world, plan.evaluator.windows, world.spec.fleet.units, world.spec.fleet.shunting)
+    if rules := ", ".join(dict.fromkeys(each.rule for each in found if each.standing == "broken")):
+        raise SolverError(
+            f"with the planned units and shunting, this answer breaks {rules}; the model covers the trains "
+            "alone, so read its times from each expression's `value`, or leave the units out of the spec"
+        )

@@ -26,11 +26,12 @@ class Step:
 
     `after`: the `moment` is at least `gap` after the `earlier` one. `earliest`: it cannot be sooner, whatever
     came before. `latest`: it may not be later. `held`: the plan has it `gap` later than any rule asks.
+    `happened`: the same, but a record of the past or a revised plan has it so.
     `behind`: it follows the `earlier` one, which is on time, so the chain goes on with the step before.
     `rule` is None only where held. `statement` is the one that gave the rule its value, if any did.
     """
 
-    kind: Literal["earliest", "after", "behind", "held", "latest"]
+    kind: Literal["earliest", "after", "behind", "held", "happened", "latest"]
     moment: Moment
     earlier: Moment | None = None
     gap: int = 0

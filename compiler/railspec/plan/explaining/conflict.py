@@ -17,6 +17,7 @@ from railspec.plan.explaining.probing import Answer, Prober
 from railspec.plan.explaining.remedies import (
     judged_in,
     least_loosening,
+    least_times,
     remedy,
     settings_among,
     upper_defaults,
@@ -119,7 +120,8 @@ def _uncited(step: Step, search: _Search, reduced: World) -> Step:
 
 def _with_remedies(conflict: Conflict, case: Case, prober: Prober, budget: Budget) -> Conflict:
     found, complete = [], True
-    for settings in (settings_among(case, conflict.statements), upper_defaults(case)):
+    members = conflict.statements
+    for settings in (settings_among(case, members), upper_defaults(case), least_times(case, members)):
         for tried, setting in enumerate(settings):
             share = budget.at_most(budget.seconds_left / min(len(settings) - tried, 2))
             by, proved, _ = least_loosening(case, setting, prober, share)

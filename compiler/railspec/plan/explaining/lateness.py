@@ -15,7 +15,7 @@ from railspec.lower.world.world import World
 from railspec.plan.explaining.chains import Arrangement
 from railspec.plan.explaining.statements import disruptions_of
 from railspec.railway.explanations import Lateness, Step
-from railspec_dsl.diagnostics import Diagnostic
+from railspec_dsl.diagnostics import Diagnostic, Span
 
 
 def why_late(world: World, plan: Windows, train: int, station: int | None) -> Lateness:
@@ -30,7 +30,9 @@ def why_late(world: World, plan: Windows, train: int, station: int | None) -> La
     node = int(tracer.arranged.grounded.node[event])
     chain = tracer.back_from(node) if tracer.is_late(node) else []
     disruptions = disruptions_of(world.scenario)
-    cause = next((each.statement for each in chain if each.statement in disruptions), None)
+    stated = [each.statement for each in chain if each.statement in disruptions]
+    on_record = sorted((each for each in chain if each.kind == "happened"), key=lambda each: -each.gap)
+    cause = next(iter(stated or (each.statement for each in on_record)), None)
     rules = ", ".join(dict.fromkeys(each.requirement.rule.name for each in findings.broken))
     warning = Diagnostic(f"this plan breaks {rules}", None, "`railspec check --plan` shows where", "warning")
     moment = tracer.arranged.moment(node, tracer.times[node])
@@ -55,6 +57,7 @@ class _Tracer:
                 for arc in self.arranged.arcs_into(event)
                 if self._arcs.tail[arc] not in self._seen
                 and self._planned[event] < self._push(arc) <= self.times[event]
+                and not self._is_a_tie_on_record(arc, event)
             ]
             pushes.sort(key=self._weight, reverse=True)
             own, event = self._steps_to(event, pushes)
@@ -65,10 +68,13 @@ class _Tracer:
         """The steps that end at the event, last first, and the event that they start from."""
         moment, now = self.arranged.moment(event, self.times[event]), self._world.now
         asked = max([moment.planned, *map(self._push, pushes)])
-        if asked < now <= moment.time:
+        record = self._record_of(event)
+        if record is None and asked < now <= moment.time:
             held = [Step("held", moment, None, moment.time - now)] if moment.time > now else []
             return [*held, Step("earliest", replace(moment, time=now), None, 0, "future_time")], CLOCK
         steps = [Step("held", moment, None, moment.time - asked)] if moment.time > asked else []
+        if record is not None:
+            steps = [replace(each, kind="happened", rule=record[0], statement=record[1]) for each in steps]
         for arc in pushes:
             tail = int(self._arcs.tail[arc])
             step = self.arranged.step(arc, int(self.times[tail]))
@@ -79,12 +85,26 @@ class _Tracer:
                 steps.append(replace(step, kind="behind"))
         return steps, CLOCK
 
+    def _record_of(self, event: int) -> tuple[str, Span] | None:
+        """The rule and the table that fix the event's time, which is then no choice of the plan's."""
+        scenario = self._world.scenario
+        if scenario.revised is not None:
+            return "revised_time", scenario.revised.span
+        table = scenario.actual_from or (scenario.after.folder if scenario.after else None)
+        return ("past_time", table.span) if table and self.times[event] < self._world.now else None
+
     def _awaited(self, arc: int, event: int) -> int:
         """A time that a rule sets because of another train, such as a longest wait, leads on to that one's arrival."""
         call, calls = int(self._arcs.origin[arc, FIRST]), self._world.tables[Type.CALL]
         own = int(self.arranged.graph.events.origin[event, FIRST])
         is_another = min(call, own) >= 0 and calls["train"][call] != calls["train"][own]
         return int(self.arranged.grounded.node[calls["arr"][call]]) if is_another else CLOCK
+
+    def _is_a_tie_on_record(self, arc: int, event: int) -> bool:
+        """Of two trains on record in one second, either may have been first."""
+        tail = int(self._arcs.tail[arc])
+        is_tie = tail != CLOCK and self.times[tail] == self.times[event] and not self._is_own(arc)
+        return bool(is_tie) and self._record_of(event) is not None
 
     def _push(self, arc: int) -> int:
         return int(self.times[self._arcs.tail[arc]] + self._arcs.gap[arc])

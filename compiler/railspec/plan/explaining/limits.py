@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -15,6 +16,7 @@ from railspec.lower.world.scoping import UNLIMITED, in_scope, limit_table
 from railspec.lower.world.world import LimitTable, World
 from railspec.railway.clock import clock_time, duration_text
 from railspec.railway.explanations import LimitInForce
+from railspec.railway.fleet import gates_of
 from railspec_dsl.diagnostics import Span
 
 UNITS = {Type.DURATION: "s", Type.TIME: "s", Type.DISTANCE: "m"}
@@ -24,7 +26,29 @@ def limits_in_force(
     world: World, station: int | None = None, train: int | None = None
 ) -> tuple[LimitInForce, ...]:
     """Of the subjects at that station and of that train, or of all. A limit with no value is left out."""
+    if world.spec.fleet.units:
+        world = _with_planned_fleet(world)
     return tuple(each for limit in limits_of(world) for each in _in_force(world, limit, station, train))
+
+
+def _with_planned_fleet(world: World) -> World:
+    """With no shunting plan, the entries and exits are known all the same, and no unit is planned to wait."""
+    from railspec.lower.fleet.binding import with_fleet
+    from railspec.lower.fleet.record import gate_event
+
+    fleet = world.spec.fleet
+    world = with_fleet(world, windows.as_planned(world), fleet.units, fleet.shunting)[0]
+    if fleet.shunting is not None:
+        return world
+    gates, events = gates_of(fleet.units, world.timetable), world.tables[Type.EVENT]
+    units = {each.name: position for position, each in enumerate(fleet.units)}
+    own = np.array([gate_event(each, world) for each in gates], np.int64)
+    table = {name: events[name][own] for name in ("train", "service", "station", "planned")} | {
+        "identity": np.arange(len(gates)),
+        "unit": np.array([units[each.unit] for each in gates], np.int64),
+        "planned duration": np.zeros(len(gates), np.int64),
+    }
+    return replace(world, tables={**world.tables, Type.GATE: table})
 
 
 def limits_of(world: World) -> list[ex.Limit]:

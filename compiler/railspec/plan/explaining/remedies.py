@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from typing import NamedTuple
 
 from railspec.backends.engine import Budget
@@ -23,7 +23,7 @@ from railspec.plan.judging import Judged, judged
 from railspec.plan.situation import world_of
 from railspec.railway.explanations import Remedy
 from railspec_dsl import syntax
-from railspec_dsl.diagnostics import Diagnostics, Source, Span
+from railspec_dsl.diagnostics import Diagnostics, Source, Span, name_key
 from railspec_dsl.parser import parse
 
 
@@ -38,17 +38,31 @@ class Loosening(NamedTuple):
 def settings_among(case: Case, statements: Iterable[Span]) -> list[Setting]:
     """One for each of these statements that gives a limit a value. Upper limits are the likeliest to help."""
     first = {each.span: each for each in reversed(case.rules.settings) if can_be_loosened(each.limit)}
-    found = [first[each] for each in statements if each in first]
+    found = [first[each] for each in dict.fromkeys(statements) if each in first]
     return sorted(found, key=lambda each: each.limit.operator != "<=")
 
 
 def upper_defaults(case: Case) -> list[Setting]:
-    """A statement for each default upper limit that no general statement replaces."""
+    return _defaults(case, "<=")
+
+
+def least_times(case: Case, besides: Collection[Span]) -> list[Setting]:
+    """Lower limits that no conflict names, since they ask no more than the timetable, but that could ask less."""
+    stated = settings_among(case, (each.span for each in case.rules.settings if each.span not in besides))
+    return [
+        each
+        for each in (*stated, *_defaults(case, ">="))
+        if each.limit.operator == ">=" and each.limit.default and each.limit.default.variables
+    ]
+
+
+def _defaults(case: Case, operator: str) -> list[Setting]:
+    """A statement for each default that no general statement replaces."""
     general = {each.limit for each in case.rules.settings if each.scope == Scope()}
     return [
         Setting(limit, limit.default, Scope(), limit.span, in_scenario=False)
         for limit in case.railway.spec.limits.values()
-        if limit.operator == "<=" and limit.default and can_be_loosened(limit) and limit not in general
+        if limit.operator == operator and limit.default and can_be_loosened(limit) and limit not in general
         if case.railway.findings.evaluator.world.count(limit.subject.type)
     ]
 
@@ -115,7 +129,7 @@ def _around_the_value(setting: Setting) -> tuple[str, str, str]:
     for node in parse(Source("", text), Diagnostics()).statements:
         if isinstance(node, syntax.Setting) and node.value is not None:
             # Brackets round the value are not part of its span.
-            start = text.index(str(node.operator)) + len(str(node.operator))
+            start = next(at for at, each in enumerate(text) if name_key(each) == "=") + 1
             end = node.qualifiers[0].span.start if node.qualifiers else len(text)
             return f"{text[:start]} ", text[start:end].strip(), f" {text[end:]}"
     return f"{setting.limit.name} {setting.limit.operator} ", setting.value.span.text, ""

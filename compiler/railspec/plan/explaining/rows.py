@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable
 from functools import cached_property
 from typing import Literal
@@ -15,12 +16,15 @@ from railspec.graph.arrays import Bools, Ints
 from railspec.graph.model import CLOCK, FALSE, FIRST, RULE, SECOND, STATEMENT, TRUE, EventKind, Origins
 from railspec.lower.ground.grounding import Grounded
 from railspec.lower.spec import Rule
+from railspec.plan.explaining.asking import same_name
 from railspec.plan.explaining.chains import Sources
 from railspec.railway.clock import clock_time
 from railspec.railway.explanations import Bound, ModelRow, RuleRows
 
 End = Literal["earliest", "latest"]
 Terms = list[tuple[int, int]]
+
+_WORD = re.compile(r"(?<=\.)\w+")
 
 
 def rows_of(
@@ -57,6 +61,8 @@ class _Reader:
     def __init__(self, model: Grounded) -> None:
         graph = self._graph = model.graph
         self.milp, self._names, self._sources = linearise(graph), Names(graph), Sources(model)
+        # An LP file has stand-ins for names such as Japanese ones.
+        self._spellings = {word: name for name, word in self._names.words.items()}
         self.origins = {
             Table.ARCS: graph.arcs.origin,
             Table.ROWS: graph.rows.origin,
@@ -70,7 +76,7 @@ class _Reader:
     def about(self, origin: Origins, rule: Rule, train: str | None, station: str | None) -> Bools:
         legend = self._graph.legend
         requirements = map(self._sources.requirement, range(len(legend.citations)))
-        own = np.array([*(each is not None and each.rule is rule for each in requirements), False])[
+        own = np.array([*(each is not None and same_name(each.rule, rule) for each in requirements), False])[
             origin[:, RULE]
         ]
         for column, name in enumerate((train, station)):
@@ -91,6 +97,7 @@ class _Reader:
         meaning = self._inequality(events, literals, least)
         if guards:
             meaning += f" if {' and '.join(map(self._condition, dict.fromkeys(guards)))}"
+        meaning = _WORD.sub(lambda word: self._spellings.get(word[0], word[0]), meaning)
         if row < 0:
             return ModelRow(name, "bound", meaning, None, statement)
         start, end = self.milp.columns.starts[row : row + 2]

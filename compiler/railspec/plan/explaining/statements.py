@@ -41,7 +41,7 @@ def can_be_loosened(limit: ex.Limit) -> bool:
 
 
 def disruptions_of(scenario: Scenario) -> list[Span]:
-    return [each.span for each in scenario.facts] + [each.span for each in scenario.delays]
+    return [each.span for own in (scenario.facts, scenario.depot_closures, scenario.delays) for each in own]
 
 
 def suspects(case: Case) -> list[Span]:
@@ -82,6 +82,7 @@ def without(case: Case, dropped: Collection[Span]) -> Case:
         case.scenario,
         delays=tuple(each for each in case.scenario.delays if each.span not in dropped),
         facts=tuple(each for each in case.scenario.facts if each.span not in dropped),
+        depot_closures=tuple(each for each in case.scenario.depot_closures if each.span not in dropped),
     )
     return Case(case.railway, scenario).with_rules(change)
 

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from railspec.railway.clock import clock_time
-from railspec.report.as_json import Json, _number, _source, _violations, diagnostic_json
+from railspec.report.as_json import Json, diagnostic_json, number_json, source_json, violations_json
 
 if TYPE_CHECKING:
     from railspec.railway.explanations import Lateness, LimitInForce, Moment, RuleRows, Step
@@ -19,16 +19,16 @@ def no_plan_json(result: Result) -> Json:
     return {
         "conflict": conflict
         and {
-            "statements": [_source(each) for each in conflict.statements],
+            "statements": [source_json(each) for each in conflict.statements],
             "minimal": conflict.minimal,
             "chain": _chain(conflict.chain),
-            "breaches": _violations(conflict.breaches),
+            "breaches": violations_json(conflict.breaches),
             "remedies": [
                 {
                     "limit": each.limit,
-                    "statement": _source(each.statement),
+                    "statement": source_json(each.statement),
                     "text": each.text,
-                    "change": _number(each.change),
+                    "change": number_json(each.change),
                     "unit": each.unit,
                     "smallest": each.smallest,
                 }
@@ -37,14 +37,14 @@ def no_plan_json(result: Result) -> Json:
             "remedies_complete": conflict.remedies_complete,
         },
         "relaxation": result.relaxation
-        and {"least": result.relaxation.least, "breaches": _violations(broken)},
+        and {"least": result.relaxation.least, "breaches": violations_json(broken)},
     }
 
 
 def lateness_json(lateness: Lateness) -> Json:
     return {
         **_moment(lateness.moment),
-        "cause": _source(lateness.cause),
+        "cause": source_json(lateness.cause),
         "chain": _chain(lateness.chain),
         "diagnostics": [diagnostic_json(each) for each in lateness.diagnostics],
     }
@@ -57,12 +57,12 @@ def limits_json(limits: Sequence[LimitInForce]) -> Json:
                 "limit": each.limit,
                 "operator": each.operator,
                 "value": each.value,
-                "least": _number(each.least),
-                "most": _number(each.most),
+                "least": number_json(each.least),
+                "most": number_json(each.most),
                 "unit": each.unit,
-                "statement": _source(each.statement),
-                "declaration": _source(each.declaration),
-                "overrides": [_source(other) for other in each.overrides],
+                "statement": source_json(each.statement),
+                "declaration": source_json(each.declaration),
+                "overrides": [source_json(other) for other in each.overrides],
                 "subject": each.subject,
                 "count": each.count,
                 "of": each.of,
@@ -78,7 +78,7 @@ def rows_json(found: RuleRows) -> Json:
     return {
         "rule": found.rule,
         "description": found.description,
-        "source": _source(found.source),
+        "source": source_json(found.source),
         "count": found.count,
         "always_hold": found.always_hold,
         "largest_m": found.largest_m,
@@ -88,7 +88,7 @@ def rows_json(found: RuleRows) -> Json:
                 "kind": row.kind,
                 "meaning": row.meaning,
                 "text": row.text,
-                "statement": _source(row.statement),
+                "statement": source_json(row.statement),
                 "m": row.big_m,
                 "m_sum": row.big_m_sum,
                 "bounds": [
@@ -97,7 +97,7 @@ def rows_json(found: RuleRows) -> Json:
                         "end": each.end,
                         "value": clock_time(each.time) if each.is_time else each.time,
                         "rule": each.rule,
-                        "source": _source(each.source),
+                        "source": source_json(each.source),
                         "steps": each.steps,
                     }
                     for each in row.bounds
@@ -127,8 +127,8 @@ def _chain(chain: Sequence[Step]) -> list[Json]:
             "earlier": each.earlier and _moment(each.earlier),
             "gap": each.gap,
             "rule": each.rule,
-            "source": _source(each.source),
-            "statement": _source(each.statement),
+            "source": source_json(each.source),
+            "statement": source_json(each.statement),
         }
         for each in chain
     ]

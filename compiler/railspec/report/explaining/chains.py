@@ -12,7 +12,7 @@ from railspec.report.findings import instance_text
 from railspec.report.wording import counted, listed, number_text, printable
 from railspec_dsl.diagnostics import Span
 
-_BLOCK = re.compile(r'((?:[^{"\n]|"(?:[^"\\]|\\.)*")*)\{')
+_BLOCK = re.compile(r'((?:[^{\uff5b"\n]|"(?:[^"\\]|\\.)*")*)[{\uff5b]')
 _VERBS = {"arrival": "reaches", "departure": "leaves", "pass": "passes"}
 _INFINITIVES = {"arrival": "reach", "departure": "leave", "pass": "pass"}
 _OWN_STEPS_SHOWN = 3
@@ -52,16 +52,19 @@ def conflict_paragraphs(conflict: Conflict | None) -> list[list[str]]:
     paragraphs = [[_conflict_heading(conflict), *statements]]
     if conflict.chain:
         others = ["  These times are for one choice of orders and platforms. Every other choice fails too."]
+        circle = ["  That is later than where the chain began, however late it begins."]
         paragraphs.append(
             [
                 "Even with every other limit at its loosest, these times cannot hold:",
                 *chain_lines(conflict.chain),
+                *circle * (conflict.chain[-1].kind != "latest"),
                 *others * conflict.has_choices,
             ]
         )
     elif conflict.breaches:
         shown = [f"  {each.rule}  {instance_text(each)}" for each in conflict.breaches[:_BREACHES_SHOWN]]
-        paragraphs.append(["A plan that keeps all but one of them breaks:", *shown])
+        which = "all but one of them" if len(conflict.statements) > 1 else "the other rules"
+        paragraphs.append([f"A plan that keeps {which} breaks:", *shown])
     return [*paragraphs, _remedy_lines(conflict)]
 
 
@@ -169,6 +172,8 @@ def _what(step: Step) -> str:
         return f"but it may be {number_text(moment.time)} at most"
     if step.kind == "held":
         return f"{_happens(moment)}, held {duration_text(step.gap)} by the plan"
+    if step.kind == "happened":
+        return f"{_happens(moment)}, with {duration_text(step.gap)} lost on record"
     if step.earlier is None:
         return f"{_happens(moment)} no sooner"
     gap = (
