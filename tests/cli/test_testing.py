@@ -26,7 +26,8 @@ def tested(railspec):
     [
         "delay L3 at C by 2min; expect delay == 2min; expect L3.at(D).arr == 07:39",
         "delay L3 at C by 2min; lateness <= 1min; expect infeasible",
-        "delay L3 at C by 2min; expect feasible; expect broken delayed_train",
+        "delay L3 at C by 2min; expect feasible; expect broken delayed_train; expect kept lateness",
+        "cancel L3; expect not exists(L3.at(B)) and all(c.dep >= c.arr for c in calls)",
         'expect L1.at(B).platform == "1" and L1.at(B).station == B',
         "suppose L3.at(D).arr = L3.at(C).dep + 6min; expect delay == 1min",
         "rule own { for c in calls; prefer c.dep == c.arr cost 1s }; expect broken own",
@@ -53,6 +54,15 @@ def test_a_true_expectation_passes(tested, body):
         ("expect kept blocked_section", "blocked_section applies to nothing here"),
         ("waive dwell_time; expect kept dwell_time", "dwell_time applies to nothing here"),
         ("now 09:00; dwell >= 2min; expect broken dwell_time", "broken only in the past"),
+        ("now 09:00; dwell >= 2min; expect kept dwell_time", "broken only in the past"),
+        ("rule dwell_time { require true }; dwell >= 2min; expect kept dwell_time", "dwell_time is broken"),
+        ("cancel L3; expect all(L3.at(B).dep > c.dep for c in calls)", "the plan has no L3"),
+        ("expect all(c.stops for c in calls where c.first and c.last)", "this `all` is about nothing"),
+        ("delay L3 at C by 2min; lateness <= 1min; expect kept lateness", "no plan exists"),
+        (
+            "delay L3 at C by 2min; rule due { for t in trains; prefer t.arr.delay <= 1min cost 5 }; expect kept due",
+            "due is broken by the solved plan",
+        ),
     ],
 )
 def test_a_false_expectation_fails_and_says_why(tested, body, message):
@@ -118,3 +128,15 @@ def test_only_chooses_by_name_and_must_choose_something(tested):
 
 def test_junit_never_replaces_a_table(tested):
     assert "does not end in .xml" in tested("", 2, "--junit timetable.csv")
+
+
+def test_github_gets_an_annotation_at_each_unmet_expectation(tested):
+    printed = tested(
+        'test "::no" { expect infeasible }\ntest "yes" { expect feasible }', 1, "--format github"
+    )
+    assert printed.splitlines() == [
+        '::error file=tests.rail,line=2,col=15,endColumn=31,title=railspec::test "::no" of tests.rail: a plan exists',
+        "Test FAILED tests.rail: ::no",
+        "Test ok     tests.rail: yes",
+        "1 test passed, 1 failed.",
+    ]

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import click
 
 from railspec import api
-from railspec.cli import options
+from railspec.cli import annotating, options
 from railspec.cli.output import Exit, Output, bad_input
 from railspec.railway.results import Verdict
 from railspec.report.as_json import diagnostic_json, verdict_json
@@ -50,13 +50,7 @@ class _Checked(NamedTuple):
 )
 @click.option("--all", "everything", is_flag=True, help="List every violation, not only the worst.")
 @click.option("--strict", is_flag=True, help="Exit with 1 on a warning about the spec or its tables.")
-@click.option(
-    "--format",
-    "form",
-    type=click.Choice(["text", "github"]),
-    default="text",
-    help="github prints annotations.",
-)
+@annotating.form
 @options.overrides
 @options.as_json
 def check(
@@ -85,8 +79,7 @@ def check(
 
     with Output(as_json) as output:
         several = affected or len(specs) > 1
-        if as_json and form != "text":
-            raise bad_input(f"--json cannot go with --format {form}", "leave one of them out")
+        annotating.refuse_with_json(form, as_json)
         if plan is not None and several:
             raise bad_input("a plan belongs to one spec", "name only that spec, without --affected")
         faulty: list[_Checked] = []
@@ -137,15 +130,14 @@ def _text(checked: _Checked, everything: bool) -> str:
 
 
 def _annotate(found: Sequence[_Checked], everything: bool, output: Output) -> None:
-    from railspec.report.annotations import annotation, placed_violations
+    from railspec.report.annotations import placed_violations
 
     seen: set[object] = set()
     for each in found:
         broken = placed_violations(each.verdict, Cell(str(each.spec)), everything) if each.verdict else ()
-        lines = [annotation(one, _from_top) for one in _not_seen([*each.diagnostics, *broken], seen)]
-        # A line that began with a file's name could be taken for a workflow command.
-        summary = _text(each, everything).rpartition("\n")[2].replace("##[", "## [")
-        output.result(partial("\n".join, [*lines, f"Checked {summary}"]), dict)
+        new = _not_seen([*each.diagnostics, *broken], seen)
+        summary = _text(each, everything).rpartition("\n")[2]
+        output.result(partial(annotating.annotated, new, "Checked", summary), dict)
     if not found:
         output.result(lambda: "No spec reads these files.", dict)
 
@@ -161,14 +153,3 @@ def _not_seen(diagnostics: Sequence[Diagnostic], seen: set[object]) -> list[Diag
     new = [each for each in diagnostics if key(each) not in seen]
     seen.update(map(key, new))
     return new
-
-
-def _from_top(path: str) -> str | None:
-    """GitHub finds a file by its path from the top of the repository, wherever the step runs."""
-    from railspec.formats.spec_folders import repository_of
-
-    if not os.path.isfile(path):  # noqa: PTH113
-        return None
-    real = Path(os.path.realpath(path))
-    top = repository_of(Path()) or Path.cwd()
-    return (real.relative_to(top) if real.is_relative_to(top) else Path(path)).as_posix()

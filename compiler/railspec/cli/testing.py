@@ -8,8 +8,9 @@ from pathlib import Path
 import click
 
 from railspec import api
-from railspec.cli import options
+from railspec.cli import annotating, options
 from railspec.cli.output import Exit, Output, bad_input
+from railspec.railway.outcomes import Outcome
 
 
 @click.command()
@@ -23,6 +24,7 @@ from railspec.cli.output import Exit, Output, bad_input
     show_default=True,
     help="For each test.",
 )
+@annotating.form
 @options.overrides
 @options.as_json
 def test(
@@ -30,6 +32,7 @@ def test(
     only: str | None,
     junit: Path | None,
     time_limit: float,
+    form: str,
     overrides: Sequence[str],
     as_json: bool,
 ) -> None:
@@ -39,8 +42,21 @@ def test(
     """
     with Output(as_json) as output:
         from railspec.formats.output import check_targets, write_files
-        from railspec.report.outcomes import junit_xml, outcome_text, outcomes_json, summary_text
+        from railspec.report.outcomes import (
+            junit_xml,
+            named_diagnostics,
+            outcome_heading,
+            outcome_text,
+            outcomes_json,
+            summary_text,
+        )
 
+        def shown() -> str:
+            if form == "github":
+                return annotating.annotated(named_diagnostics(found[-1]), "Test", outcome_heading(found[-1]))
+            return outcome_text(found[-1])
+
+        annotating.refuse_with_json(form, as_json)
         if not time_limit > 0:
             raise bad_input("--time-limit must be more than 0", "write a number of seconds, such as 60")
         if junit is not None:
@@ -48,13 +64,13 @@ def test(
             if junit.suffix.lower() != ".xml":
                 raise bad_input(f"--junit {junit} does not end in .xml", "write --junit results.xml")
             check_targets([junit], paths)
-        found = []
+        found: list[Outcome] = []
         for outcome in api.run_tests(
             *(paths or [Path()]), only=only, overrides=options.values(overrides), time_limit=time_limit
         ):
             found.append(outcome)
             if not as_json:
-                output.result(lambda: outcome_text(found[-1]), dict)
+                output.result(shown, dict)
         if only is not None and not found:
             raise bad_input(f"no test has `{only}` in its name", "leave --only out to run them all")
         if junit is not None:

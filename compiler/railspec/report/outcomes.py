@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import groupby
 from typing import Any
 from xml.etree import ElementTree
@@ -24,10 +25,14 @@ def status_of(outcome: Outcome) -> str:
     return "error" if outcome.errors else "failed" if outcome.unmet else "passed"
 
 
-def outcome_text(outcome: Outcome) -> str:
+def outcome_heading(outcome: Outcome) -> str:
     word = "ok" if outcome.passed else status_of(outcome).upper()
     caveat = "" if outcome.proved else " (on a plan that is not proved optimal)"
-    heading = printable(f"{word:6} {outcome.spec}: {outcome.name}{caveat}")
+    return printable(f"{word:6} {outcome.spec}: {outcome.name}{caveat}")
+
+
+def outcome_text(outcome: Outcome) -> str:
+    heading = outcome_heading(outcome)
     return heading if outcome.passed else f"{heading}\n\n{_details(outcome)}\n"
 
 
@@ -81,6 +86,12 @@ def junit_xml(outcomes: Sequence[Outcome]) -> str:
 
 def diagnostics_of(outcome: Outcome) -> tuple[Diagnostic, ...]:
     return (*outcome.errors, *map(_as_diagnostic, outcome.unmet))
+
+
+def named_diagnostics(outcome: Outcome) -> list[Diagnostic]:
+    """For showing apart from the test's heading. One file's test may run with several specs."""
+    prefix = f'test "{outcome.name}" of {outcome.spec}: ' if outcome.span else ""
+    return [replace(each, message=prefix + each.message) for each in diagnostics_of(outcome)]
 
 
 def _as_diagnostic(unmet: Unmet) -> Diagnostic:

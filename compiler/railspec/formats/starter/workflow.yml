@@ -28,4 +28,4 @@ jobs:
           python -m pip install "$RAILSPEC_SOURCE"
       - run: railspec check --affected . --format github
       - run: railspec fmt --check .
-      - run: railspec test .
+      - run: railspec test . --format github

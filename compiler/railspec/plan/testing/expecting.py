@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 
 from railspec.lower import expressions as ex
@@ -14,6 +16,7 @@ from railspec.lower.world.evaluator import Evaluator
 from railspec.lower.world.frames import Frame
 from railspec.lower.world.instances import not_waived
 from railspec.lower.world.joins import joined, rows_where
+from railspec.plan.explaining.asking import same_name
 from railspec.plan.testing.given import missing_member
 from railspec.railway.clock import clock_time, duration_text
 from railspec.railway.outcomes import Unmet
@@ -24,6 +27,9 @@ def unmet_condition(expectation: Holds, findings: Findings) -> Unmet | None:
     evaluator = findings.evaluator
     if missing := missing_member(evaluator, expectation.condition):
         return Unmet(expectation.span, f"the plan has no {missing.span.text}")
+    for part in ex.conjuncts(expectation.condition):
+        if isinstance(part, ex.Fold) and part.function == "all" and not _has_members(part, evaluator):
+            return Unmet(expectation.span, "this `all` is about nothing, so it could not fail")
     if evaluator.value(expectation.condition, Frame.of(1))[0]:
         return None
     values = [f"{' '.join(text.split())} is {_shown(side, evaluator)}" for text, side in expectation.sides]
@@ -33,18 +39,27 @@ def unmet_condition(expectation: Holds, findings: Findings) -> Unmet | None:
 def unmet_standing(expectation: RuleStands, findings: Findings) -> Unmet | None:
     """A rule with no instance is not `kept`: such a test could not fail."""
     rule, span, evaluator = expectation.rule, expectation.span, findings.evaluator
-    own = tuple(each for each in findings.breaches if each.requirement.rule is rule)
-    breaches = tuple(each for each in own if each.standing in ("broken", "costed"))
-    if breaches and expectation.standing == "broken":
-        return None
-    if breaches:
-        found = violations(Findings(evaluator, findings.ties, breaches, findings.objectives))
-        return Unmet(span, f"{rule.name} is broken", found)
-    if not any(_applies(each, evaluator) for each in evaluator.world.rules.requirements if each.rule is rule):
+    if breached := breaches_of(expectation, findings, "is broken"):
+        return None if expectation.standing == "broken" else breached
+    if any(same_name(each.requirement.rule, rule) for each in findings.breaches):
+        return Unmet(span, f"{rule.name} is broken only in the past")
+    own = (each for each in evaluator.world.rules.requirements if same_name(each.rule, rule))
+    if not any(_applies(each, evaluator) for each in own):
         return Unmet(span, f"{rule.name} applies to nothing here")
-    if expectation.standing == "kept":
+    return None if expectation.standing == "kept" else Unmet(span, f"{rule.name} is kept")
+
+
+def breaches_of(expectation: RuleStands, findings: Findings, words: str) -> Unmet | None:
+    """None if the plan itself breaks the rule nowhere."""
+    rule = expectation.rule
+    own = (each for each in findings.breaches if same_name(each.requirement.rule, rule))
+    if not (breaches := tuple(each for each in own if each.standing in ("broken", "costed"))):
         return None
-    return Unmet(span, f"{rule.name} is broken only in the past" if own else f"{rule.name} is kept")
+    return Unmet(expectation.span, f"{rule.name} {words}", violations(replace(findings, breaches=breaches)))
+
+
+def _has_members(fold: ex.Fold, evaluator: Evaluator) -> bool:
+    return any(len(frame) for _, frame in joined(evaluator, fold.loops, Frame.of(1)))
 
 
 def _applies(requirement: Requirement, evaluator: Evaluator) -> bool:

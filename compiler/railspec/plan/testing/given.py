@@ -48,9 +48,9 @@ def findings_as_given(railway: Railway, test: SpecTest) -> Findings:
 
 def missing_member(evaluator: Evaluator, expression: ex.Expression) -> ex.Expression | None:
     """A train or a call that the expression names and the plan lacks, as after a cancellation."""
-    return next(
-        (each for each in existence_of(expression) if not evaluator.value(each, Frame.of(1))[0]), None
-    )
+    bodies = (each.body for each in expression.walk() if isinstance(each, ex.Fold))
+    named = (each for part in (expression, *bodies) for each in existence_of(part) if not each.variables)
+    return next((each for each in named if not evaluator.value(each, Frame.of(1))[0]), None)
 
 
 def _require_members(evaluator: Evaluator, expressions: Iterable[ex.Expression]) -> None:

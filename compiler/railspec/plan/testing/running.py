@@ -13,12 +13,14 @@ from railspec.backends.choosing import AUTO
 from railspec.backends.engine import Budget
 from railspec.formats.output import write_files
 from railspec.lower.check.checker import Findings
+from railspec.lower.check.violations import violations
 from railspec.lower.expectations import Holds, RuleStands, Solvable, SpecTest
 from railspec.lower.spec import Scenario
+from railspec.plan.explaining.statements import disruptions_of
 from railspec.plan.loading import load_spec
 from railspec.plan.planners import solve_scenario
 from railspec.plan.result_files import result_tables
-from railspec.plan.testing.expecting import unmet_condition, unmet_standing
+from railspec.plan.testing.expecting import breaches_of, unmet_condition, unmet_standing
 from railspec.plan.testing.finding import suites
 from railspec.plan.testing.given import findings_as_given, findings_as_written
 from railspec.plan.timetabling import Railway, completed
@@ -74,7 +76,14 @@ def _judged(railway: Railway, test: SpecTest, time_limit: float) -> tuple[tuple[
     proved = True
     for each in test.expectations:
         if isinstance(each, RuleStands):
-            found.append(unmet_standing(each, given()))
+            unmet = unmet_standing(each, given())
+            if unmet is None and each.standing == "kept" and _cannot_run_as_planned(test, given()):
+                if result().plan is None:
+                    unmet = Unmet(each.span, _NO_PLAN[result().status])
+                else:
+                    unmet = breaches_of(each, solved(), "is broken by the solved plan")
+                    proved = result().status == "optimal"
+            found.append(unmet)
         elif isinstance(each, Holds) and test.gives_its_plan:
             found.append(unmet_condition(each, given()))
         elif result().plan is None:
@@ -86,6 +95,16 @@ def _judged(railway: Railway, test: SpecTest, time_limit: float) -> tuple[tuple[
         elif not each.feasible:
             found.append(Unmet(each.span, "a plan exists"))
     return tuple(filter(None, found)), proved
+
+
+def _cannot_run_as_planned(test: SpecTest, timetable: Findings) -> bool:
+    """Then a rule that the timetable keeps says nothing of what the trains will do."""
+    if test.gives_its_plan:
+        return False
+    disruptions = disruptions_of(test.scenario)
+    return test.scenario.actual is not None or any(
+        each.standing == "broken" and each.statement in disruptions for each in violations(timetable)
+    )
 
 
 def _findings_of(result: Result, railway: Railway, scenario: Scenario) -> Findings:
