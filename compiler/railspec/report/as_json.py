@@ -173,6 +173,3 @@ def number_json(value: float | None) -> int | float | None:
     if value is None:
         return None
     return int(value) if value == int(value) else float(value)
-
-
-_number, _source, _violations = number_json, source_json, violations_json
