@@ -22,7 +22,7 @@ from railspec.graph.solution import Solution
 # Solves a graph without routes.
 Prover = Callable[[Graph, Budget, Solution | None, float, Progress | None], Outcome]
 
-# More pairs of steps to order than this would not fit in 4 GB.
+# Ordering more pairs of steps than this takes gigabytes.
 _MOST_PAIRS = 500_000
 
 # A proof that is not asked for is tried if the graph has no more pairs than this, and can be set up in its time.
