@@ -77,7 +77,6 @@ FAULTS = {
     ("tasks.csv", "U2,", "U9,"): "no unit U9",
     ("shunting.csv", "U3,S3", "U3,S9"): "no track S9",
     ("shunting.csv", "08:03,08:40", "08:43,08:40"): "this stay ends before it begins",
-    ("shunting.csv", "40,cleaning", "40,claening"): "U1 has no task claening; did you mean cleaning?",
     ("line.rail", "East at A", "East at Z"): "no station Z",
     ("line.rail", "depot East", "depot T1"): "a train is called T1 too",
     ("line.rail", "stabling S3", "stabling S3, S1"): "there is already a track S1",
@@ -110,6 +109,14 @@ def test_a_fault_is_one_error_that_names_its_cause(tmp_path, fault):
 def test_faulty_statements(tmp_path, text, start):
     [error] = errors(tmp_path, text=text)
     assert error.startswith(start)
+
+
+def test_a_row_with_a_task_that_its_unit_lacks_is_a_warning(tmp_path):
+    verdict = railspec.check(railspec.load(shuttle(tmp_path, ("shunting.csv", [("cleaning", "claening")]))))
+    assert [(each.severity, each.hint) for each in verdict.diagnostics] == [
+        ("warning", "did you mean cleaning?")
+    ]
+    assert [each.rule for each in verdict.broken] == ["task_done"]
 
 
 def test_a_scenario_overrides_the_priority(tmp_path):

@@ -150,7 +150,11 @@ def read_shunting(
             own = {name_key(each.name): each.name for each in fleet.tasks if each.unit == unit}
             if name_key(task) not in own:
                 hint = suggestion(task, own.values(), "tasks", "list it in the table of `tasks from`")
-                table.fault(row, "task", f"{unit} has no task {shown(task)}", hint)
+                diagnostics.warning(
+                    f"{unit} has no task {shown(task)}, so none is counted here",
+                    table.cell(row, "task"),
+                    hint,
+                )
             task = own.get(name_key(task))
         if unit and track and row not in table.faulty_rows:
             rows.append(ShuntingRow(unit, track, start, end, task, place=table.cell(row)))

@@ -79,6 +79,25 @@ def test_a_task_with_no_room_is_proved_impossible(tmp_path):
     assert failure.why == "U1 is not in a depot long enough for its cleaning, due by 09:00:00"
 
 
+def test_a_visit_that_is_too_short_is_proved_impossible(tmp_path):
+    _, found = planned(
+        tmp_path,
+        "scenario s { delay T4 at B by 1h55min }",
+        ("tasks.csv", [("U2,inspection,40min,09:45", "")]),
+    )
+    assert [(each.why, each.proved) for each in found.failures] == [
+        ("U2 needs 8min to go through East between T4 and T5", True)
+    ]
+
+
+@pytest.mark.parametrize(("now", "back_from"), [("10:00", "10:00"), ("11:00", "09:56")])
+def test_a_unit_that_was_on_its_way_to_a_cancelled_train_goes_back(tmp_path, now, back_from):
+    _, found = planned(tmp_path, f"scenario s {{ cancel T5, T6; now {now} }}")
+    *_, access, stabling = [row for row in found.rows if row.unit == "U2"]
+    assert (access.track, stabling.track[0], stabling.end) == ("In1", "S", None)
+    assert clock_time(access.end) >= back_from
+
+
 def test_a_waiver_lets_that_task_be_late(tmp_path):
     _, found = planned(tmp_path, "waive task_due for U1\nscenario s { delay T2 at B by 30min }")
     assert dict(stays(found, "U1"))["W1"] > "08:30"

@@ -81,12 +81,21 @@ def _progress(planned: Itinerary, visits: Sequence[Visit], world: World) -> tupl
             if stand.arr >= world.now or arrived is None or arrived + _run(stand, world) > stand.arr:
                 return at, at, stand.arr >= world.now or arrived is None
         leaves = at + 1 == len(planned) or planned[at + 1].visit != stand.visit
-        # A unit is not sent out for a train that does not start here after all.
-        if stand.dep >= world.now or (
-            leaves and (not visit.exit or _event(visit.exit, stand, world) is None)
-        ):
+        if stand.dep >= world.now or (leaves and not visit.exit):
             return at + 1, at, True
+        # A unit is not sent out for a train that does not start here after all.
+        if leaves and visit.exit and _event(visit.exit, stand, world) is None:
+            return at + 1, at, visit.exit.time >= world.now and not _is_taken_since(stand, world)
     return len(planned), len(planned), True
+
+
+def _is_taken_since(stand: Stand, world: World) -> bool:
+    """Whether the table has a unit come to its track before now, so that this one cannot have stayed there."""
+    track, rows = (
+        world.spec.fleet.depots[stand.depot].tracks[stand.track].name,
+        world.spec.fleet.shunting or (),
+    )
+    return any(each.track == track and stand.dep < (each.start or 0) < world.now for each in rows)
 
 
 def _run(stand: Stand, world: World) -> int:

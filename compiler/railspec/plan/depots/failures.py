@@ -11,12 +11,12 @@ from railspec.lower.world.world import World
 from railspec.plan.depots.needs import Chore, Need, Opening, Period
 from railspec.plan.depots.repairing import Repair
 from railspec.plan.depots.transit import least_stay
-from railspec.railway.clock import clock_time
+from railspec.railway.clock import clock_time, duration_text
 from railspec.railway.depots import END_OF_DAY
 from railspec.railway.fleet import Gate, Task
 
 # How much later a train is supposed to be, to see whether its time is the trouble.
-_MOMENT, _TRIAL = 10 * 60, 3 * 3600
+_MOMENT, _TRIAL = 30 * 60, 3 * 3600
 
 
 class Failure(NamedTuple):
@@ -29,25 +29,26 @@ class Failure(NamedTuple):
     proved: bool = False
 
 
-def impossible_tasks(needs: Sequence[Need], world: World) -> tuple[Failure, ...]:
-    """Those for which the least times leave no room in any visit. A waiver could undo that, so then none is claimed."""
-    bound = {each.rule for each in world.rules.requirements if is_about_fleet(each)}
-    if any(each.rule in bound for each in world.rules.waivers):
-        return ()
-    return tuple(
-        Failure(need.unit.name, task, None, _no_room(need, task, world), proved=True)
-        for need in needs
-        for chore in need.chores
-        for task in [world.spec.fleet.tasks[chore.task]]
-        if not any(_has_room(period, need, task, world) for period in need.periods)
-    )
+def proved_failures(needs: Sequence[Need], world: World) -> Iterator[Failure]:
+    """Tasks and visits for which even the least times leave no room. A waiver could undo that, so then there are none."""
+    fleet, rules = world.spec.fleet, {each.rule for each in world.rules.requirements if is_about_fleet(each)}
+    for need in () if any(each.rule in rules for each in world.rules.waivers) else needs:
+        for task in (fleet.tasks[each.task] for each in need.chores):
+            if not any(_has_room(period, need, task, world) for period in need.periods):
+                yield Failure(task.unit, task, None, _no_room(need, task, world), proved=True)
+        for depot, entry, exit in need.periods:
+            least = least_stay(fleet.depots[depot]) or 0
+            if entry and exit and world.now <= entry.gate.time > exit.gate.time + exit.later - least:
+                unit, name, train = exit.gate[1:4]
+                why = f"{unit} needs {duration_text(least)} to go through {name} between {entry.gate.train} and {train}"
+                yield Failure(unit, None, exit.gate, why, proved=True)
 
 
 def _has_room(period: Period, need: Need, task: Task, world: World) -> bool:
     depot, (_, entry, exit) = world.spec.fleet.depots[period.depot], period
     # What has happened may have been quicker than the routes allow.
     comes = entry is not None and entry.gate.time >= world.now
-    start = entry.gate.time if entry and comes else need.not_before
+    start = entry.gate.time if entry and comes else world.now * need.record.complete
     done, out = least_stay(depot, [task], comes, exit=False), least_stay(depot, [task], comes)
     if done is None or start + done > task.due:
         return False

@@ -73,6 +73,10 @@ class Need:
     depth: int | None
     durations: Mapping[int, int]
 
+    def is_settled(self, position: int) -> bool:
+        """Whether it is known that the unit has been on the track of that stay, whoever else was."""
+        return position < (self.record.begun if self.record.complete else self.record.ended)
+
     @property
     def openings(self) -> list[Opening]:
         return [each for period in self.periods for each in (period.entry, period.exit) if each]

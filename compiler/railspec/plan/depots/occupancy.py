@@ -45,7 +45,7 @@ class Occupancy:
         name = need.unit.name
         self.release(name)
         for at, stand in enumerate(itinerary):
-            hold = Hold(stand.arr, stand.dep, name, need.depth, at < need.record.begun)
+            hold = Hold(stand.arr, stand.dep, name, need.depth, need.is_settled(at))
             self._held[name].append((self.on_track[stand.depot, stand.track], hold))
         for one, other in pairwise(itinerary):
             route = self.depots[one.depot].route(one.track, other.track) if one.visit == other.visit else None
@@ -65,7 +65,7 @@ class Occupancy:
         """The other units, and CLOSED, in the way of what has not happened yet."""
         record, found = need.record, set[str]()
         for at, stand in enumerate(itinerary[record.ended :], record.ended):
-            hold = Hold(stand.arr, stand.dep, need.unit.name, need.depth, at < record.begun)
+            hold = Hold(stand.arr, stand.dep, need.unit.name, need.depth, need.is_settled(at))
             found.update(self.in_the_way(stand.depot, stand.track, hold))
         for one, other in pairwise(itinerary[record.ended :]):
             if one.visit == other.visit and (route := self.depots[one.depot].route(one.track, other.track)):
@@ -103,7 +103,7 @@ class Occupancy:
                 yield each.unit
 
     def takes(self, need: Need, stand: Stand, position: int) -> bool:
-        hold = Hold(stand.arr, stand.dep, need.unit.name, need.depth, position < need.record.begun)
+        hold = Hold(stand.arr, stand.dep, need.unit.name, need.depth, need.is_settled(position))
         return next(self.in_the_way(stand.depot, stand.track, hold), None) is None
 
     def room(self, depot: int, track: int) -> int:

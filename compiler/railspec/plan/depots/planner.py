@@ -16,7 +16,7 @@ from railspec.backends.choosing import AUTO
 from railspec.backends.engine import Budget
 from railspec.lower.check.checker import Findings, examine
 from railspec.lower.fleet.binding import with_shunting, with_yard
-from railspec.lower.fleet.grounding import Give, GroundedYard, Offer, ground_yard
+from railspec.lower.fleet.grounding import Give, GroundedYard, ground_yard
 from railspec.lower.fleet.itineraries import NO_VISIT, Itinerary, itineraries_in, rows_of
 from railspec.lower.fleet.reading import kinds_needed
 from railspec.lower.fleet.record import gate_event
@@ -24,12 +24,13 @@ from railspec.lower.fleet.unit_tables import in_planned_order
 from railspec.lower.types import SHUNTED, Type
 from railspec.lower.world.windows import Windows
 from railspec.lower.world.world import World
-from railspec.plan.depots.failures import Failure, failures_of, impossible_tasks
+from railspec.plan.depots.failures import Failure, failures_of, proved_failures
 from railspec.plan.depots.lessons import faults_in, steer_by
 from railspec.plan.depots.needs import Leeway as Leeway
 from railspec.plan.depots.needs import Yard, needs_of
 from railspec.plan.depots.repairing import Repair
 from railspec.plan.depots.settling import improved
+from railspec.plan.depots.shortlists import offers
 from railspec.railway.depots import ShuntingRow
 from railspec.railway.fleet import Gate, Unit
 
@@ -37,6 +38,9 @@ from railspec.railway.fleet import Gate, Unit
 _ROUNDS = ((20, 10 * 60), (60, 30 * 60), (120, 90 * 60))
 _IMPROVING_STEPS = 2
 _LESSONS = 3
+
+# The engine's work in a round: little to save a few changes, and more to place a unit or spare a train.
+_LIGHT_WORK, _BRIEF_WORK, _FULL_WORK = 600_000, 6_000_000, 30_000_000
 
 
 @dataclass(frozen=True)
@@ -93,7 +97,7 @@ class ShuntingPlanner:
         planned = self._sound(self._fleet.shunting or ())
         if len(planned) == len(self._needs) and not has_preferences and (kept := self._checked(planned)):
             return kept
-        if failures := impossible_tasks(self._needs, self._yard.world):
+        if failures := tuple(proved_failures(self._needs, self._yard.world)):
             return Shunting(None, failures=failures)
         repair.begin(planned, self._sound(start) if start else {})
         for steps, reach in _ROUNDS[:1] if brief else _ROUNDS:
@@ -101,7 +105,9 @@ class ShuntingPlanner:
             repair.improve(_IMPROVING_STEPS if not repair.unplaced else 0, budget)
             may_gain = self._learn() or any(map(repair.excess, repair.placed))
             if (may_gain or repair.unplaced) and not budget.spent:
-                self._solve(self._grounded(reach), solver, budget)
+                is_pressing = repair.unplaced or self._moved(repair.placed)
+                work = _LIGHT_WORK if not is_pressing else _BRIEF_WORK if brief else _FULL_WORK
+                self._solve(self._grounded(reach), solver, work, budget)
             if not repair.unplaced and (found := self._checked(repair.placed)):
                 return found
             if budget.spent:
@@ -119,10 +125,6 @@ class ShuntingPlanner:
 
     def _grounded(self, reach: int, may_leave_out: bool = True) -> GroundedYard:
         repair, yard = self._repair, self._yard
-        offers = [
-            Offer(each.unit, repair.shortlist(each.unit.name), each.unit.name in repair.placed)
-            for each in self._needs
-        ]
         late = self._moved(repair.placed)
         gives = {
             self._event(each.gate): Give(
@@ -132,10 +134,10 @@ class ShuntingPlanner:
             for each in need.openings
             if each.later
         }
-        return ground_yard(yard.world, yard.plan, yard.tables(), offers, gives, reach, may_leave_out)
+        return ground_yard(yard.world, yard.plan, yard.tables(), offers(repair), gives, reach, may_leave_out)
 
-    def _solve(self, grounded: GroundedYard, solver: str, budget: Budget) -> None:
-        if (better := improved(grounded.graph, grounded.start, solver, budget)) is not None:
+    def _solve(self, grounded: GroundedYard, solver: str, work: int, budget: Budget) -> None:
+        if (better := improved(grounded.graph, grounded.start, solver, work, budget)) is not None:
             found = grounded.itineraries(better)
             for name in self._repair.needs:
                 self._repair.remove(name)

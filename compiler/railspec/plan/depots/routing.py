@@ -151,7 +151,7 @@ class _Search:
         """Leaves after none, or some, of the next chores."""
         need, (way, stand, done) = self._need, label[:3]
         track = self._depots[stand.depot].tracks[stand.track]
-        hold = Hold(stand.arr, stand.arr, need.unit.name, need.depth, len(way) < need.record.begun)
+        hold = Hold(stand.arr, stand.arr, need.unit.name, need.depth, need.is_settled(len(way)))
         leaving = self._gaps[stand.depot][stand.track].leaving(hold)
         ready = max(
             [stand.arr, need.not_before, *(job.start + need.durations[job.task] for job in stand.jobs)]

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from contextlib import suppress
+import math
 
 import numpy as np
 
-from railspec.backends.choosing import AUTO, SEARCH, engine_for
+from railspec.backends.choosing import SEARCH, engine_for
 from railspec.backends.engine import Budget
+from railspec.backends.search.engine import solve_by_search
 from railspec.graph.model import CLOCK, Graph
 from railspec.graph.passes import reduce
 from railspec.graph.reduction import Infeasible
@@ -15,29 +16,25 @@ from railspec.graph.solution import Solution
 
 _ROUNDING = 1e-4
 
-# For a solver that cannot be told to stop after so much work.
-_SECONDS = 5
+# A bound for a MILP solver, whose work is not counted, and for the search while it is still being compiled.
+_SECONDS = 8
 
 
-def improved(graph: Graph, start: Solution, solver: str, budget: Budget) -> Solution | None:
-    """A solution that is better than `start`, which need not be one itself."""
-    objective = graph.objectives[0]
-    cost = start.cost(objective) if start.satisfies(graph) else None
-    with suppress(Infeasible):
-        reduction = reduce(graph, None if cost is None else cost + _ROUNDING)
-        engine, begin = (
-            engine_for(solver, reduction.graph),
-            None if cost is None else reduction.project(start),
-        )
-        if begin is not None and solver in (AUTO, SEARCH):
-            found: Solution | None = engine.improve_briefly(reduction.graph, budget, begin)
-        else:
-            found = engine.solve(reduction.graph, budget.at_most(_SECONDS), begin, -np.inf, None).solution
-        if found is not None and (
-            cost is None or reduction.restore(found).cost(objective) < cost - _ROUNDING
-        ):
-            return _nearest(graph, reduction.restore(found), start)
-    return None
+def improved(graph: Graph, start: Solution, solver: str, work: int, budget: Budget) -> Solution | None:
+    """A solution that is better than `start`, which need not be one itself. The search does at most this `work`."""
+    objective, budget = graph.objectives[0], budget.at_most(_SECONDS)
+    cost = start.cost(objective) if start.satisfies(graph) else math.inf
+    try:
+        reduction = reduce(graph, cost + _ROUNDING if cost < math.inf else None)
+    except Infeasible:
+        return None
+    engine, begin = engine_for(solver, reduction.graph), reduction.project(start) if cost < math.inf else None
+    if engine.name == SEARCH:
+        outcome = solve_by_search(reduction.graph, budget, begin, work_limit=work)
+    else:
+        outcome = engine.solve(reduction.graph, budget, begin, -math.inf, None)
+    found = outcome.solution and reduction.restore(outcome.solution)
+    return _nearest(graph, found, start) if found and found.cost(objective) < cost - _ROUNDING else None
 
 
 def _nearest(graph: Graph, solution: Solution, wanted: Solution) -> Solution:
