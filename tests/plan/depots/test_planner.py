@@ -242,3 +242,9 @@ def test_a_rule_can_give_the_depot_one_driver(tmp_path):
         if one.unit == other.unit and one.track != other.track and {one.track[0], other.track[0]} != {"I"}
     )
     assert all(end <= start for (_, end), (start, _) in pairwise(moves))
+
+
+def test_the_model_of_a_scenario_that_changes_the_trains_needs_their_plan(tmp_path):
+    spec = railspec.load(shuttle(tmp_path, text="scenario s { delay T2 at B by 1min }"))
+    with pytest.raises(railspec.InputError, match="the shunting depends on how they run"):
+        railspec.compile_shunting(spec, "lp", scenario="s")

@@ -30,7 +30,7 @@ class Failure(NamedTuple):
 
 
 def proved_failures(needs: Sequence[Need], world: World) -> Iterator[Failure]:
-    """Tasks and visits for which even the least times leave no room. A waiver could undo that, so then there are none."""
+    """Tasks and visits for which even the least times leave no room. None if a waiver could undo that."""
     fleet, rules = world.spec.fleet, {each.rule for each in world.rules.requirements if is_about_fleet(each)}
     for need in () if any(each.rule in rules for each in world.rules.waivers) else needs:
         for task in (fleet.tasks[each.task] for each in need.chores):
