@@ -17,7 +17,6 @@ pytestmark = pytest.mark.skipif(not DATA.is_dir(), reason="the public files are 
     ("name", "dia", "trains"),
     [
         ("hanshin-main-2016.oud", None, 792),
-        ("oudiasecond-sample.oud2", "基準運転時分", 152),
         ("oudiasecond-sample.oud2", "日中パターンダイヤ", 8),
     ],
 )

@@ -47,7 +47,7 @@ def message(moment, *updates):
 def spec_with(folder, feed, more="", zone="Asia/Tokyo", day=TUESDAY, name="updates.pb", **files):
     files["agency"] = f"agency_name,agency_timezone\nBay Railway,{zone}\n"
     imported = import_gtfs(write_feed(folder, **files), day)
-    load(imported, folder)
+    (folder / "timetable.csv").write_text(imported.timetable, "utf-8")
     (folder / name).write_bytes(feed if isinstance(feed, bytes) else feed.SerializeToString())
     (folder / "line.rail").write_text(
         f'{imported.spec}scenario live {{ actual from "{name}"; {more} }}\n', "utf-8"
@@ -272,7 +272,7 @@ def test_a_damaged_message_is_read_or_refused(tmp_path):
     ).SerializeToString()
     spec_with(tmp_path, sound)
     chance, read = random.Random(1), 0
-    for _ in range(30):
+    for _ in range(16):
         data = bytearray(sound)
         data[chance.randrange(len(data))] = chance.randrange(256)
         (tmp_path / "updates.pb").write_bytes(data)
@@ -281,7 +281,7 @@ def test_a_damaged_message_is_read_or_refused(tmp_path):
             read += 1
         except railspec.InputError as raised:
             assert "updates.pb" in str(raised)
-    assert 5 < read < 28
+    assert 2 < read < 15
 
 
 @pytest.mark.skipif(

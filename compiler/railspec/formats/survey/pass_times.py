@@ -7,7 +7,7 @@ price is a linear program over differences, so its optimum is in whole seconds.
 from __future__ import annotations
 
 import math
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
@@ -20,6 +20,9 @@ from railspec.formats.survey.overtakes import Overtake, leaders
 
 # Prices of a second. Moving a time by one costs 1.
 IN_ORDER, OFF_THE_PLATFORM, NOT_TOO_FAST, HEADWAY, CLEARANCE, EVEN_PACE = 400, 200, 60, 25, 10, 3
+MOST_MEETINGS = (
+    40  # trains that meet more others are no service, but a table of running times that start together
+)
 PACE = 0.1  # the share by which a run may differ from its interpolated time at no price
 
 
@@ -41,9 +44,11 @@ def move_passes(
     by_meeting: dict[Meeting, list[Overtake]] = defaultdict(list)
     for each in overtakes:
         by_meeting[each.meeting].append(each)
+    met = Counter(side.train for meeting in meetings for side in meeting.sides)
     wishes = [
         wish
         for meeting in meetings
+        if min(met[side.train] for side in meeting.sides) <= MOST_MEETINGS
         for wish in _spacing(journeys, meeting, leaders(journeys, meeting, by_meeting[meeting]), headway)
         if _is_open(journeys, wish)
     ]
