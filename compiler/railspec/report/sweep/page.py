@@ -6,7 +6,7 @@ from operator import attrgetter
 from typing import Any
 
 from railspec.railway.sweeps import Sweep
-from railspec.report.page import _assets, _template
+from railspec.report.page import assets, template
 from railspec.report.sweep import plots
 from railspec.report.sweep.summary import Comparison, Summary, cautions, comparisons, method_text
 from railspec.report.sweep.text import table_rows
@@ -22,16 +22,16 @@ def sweep_html(sweep: Sweep) -> str:
     dots_a_run = sweep.method.delays.trains if sweep.method.delays else 1
     runs = max(_MOST_DOTS // (variations * dots_a_run), 1)
     lines = sweep.lines
-    return _template("sweep.html").render(
+    return template("sweep.html").render(
         title=f"{', '.join(lines) if len(lines) <= 3 else f'{lines[0]} and {len(lines) - 1} other lines'}: sweep",
         method=method_text(sweep),
         errors=[each.message for each in sweep.diagnostics if each.severity == "error"],
         values=len(sweep.names),
         has_draws=sweep.method.delays is not None,
         sections=[_section(sweep, each, runs) for each in found],
-        styles=_assets(("page.css", "sweep.css")),
-        theme=_assets(("theme.js",)),
-        scripts=_assets(("sweep.js",)),
+        styles=assets(("page.css", "sweep.css")),
+        theme=assets(("theme.js",)),
+        scripts=assets(("sweep.js",)),
     )
 
 
