@@ -70,7 +70,7 @@ def load(path: str | PathLike[str], *, overrides: Mapping[str, str] | None = Non
     """
     from railspec.plan.loading import load_spec
 
-    return Spec(load_spec(Path(path), overrides or {}))
+    return Spec(load_spec(Path(path), {name: str(value) for name, value in (overrides or {}).items()}))
 
 
 def check(spec: Spec, *, scenario: str | None = None, plan: str | PathLike[str] | None = None) -> Verdict:
@@ -115,6 +115,23 @@ def compile(
             simulating.setup_of(spec._railway, chosen), simulating.simulate(spec._railway, chosen)
         )
     return model_text(spec._railway, chosen, to, passes, Budget(time.monotonic() + DEFAULT_TIME_LIMIT))
+
+
+def compile_shunting(
+    spec: Spec,
+    to: Literal["lp", "mps", "yaml", "dot"],
+    *,
+    scenario: str | None = None,
+    plan: str | PathLike[str] | None = None,
+) -> str:
+    """The text of the depots' model, for the trains and units of the spec or of a result's folder."""
+    from railspec.backends.engine import Budget
+    from railspec.plan.depots.exporting import shunting_model_text
+
+    if to not in ("lp", "mps", "yaml", "dot"):
+        raise ValueError(f"cannot compile shunting to {to!r}: choose lp, mps, yaml or dot")
+    budget = Budget(time.monotonic() + DEFAULT_TIME_LIMIT)
+    return shunting_model_text(spec._railway, scenario, None if plan is None else Path(plan), to, budget)
 
 
 def compile_sumo(
@@ -168,7 +185,7 @@ def run_tests(
     """Runs the `test` blocks in these files and folders one by one, or those whose names hold the text `only`."""
     from railspec.plan.testing.running import outcomes
 
-    return outcomes([Path(each) for each in paths], only, overrides or {}, time_limit)
+    return outcomes([Path(each) for each in paths or "."], only, overrides or {}, time_limit)
 
 
 def trip_updates(spec: Spec, result: Result, *, as_json: bool = False) -> TripUpdates:

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
+from typing import TypeVar
 
 import click
 
@@ -23,6 +24,19 @@ overrides = click.option(
     help="Give a `let` another value. May be repeated.",
 )
 as_json = click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
+
+_Command = TypeVar("_Command", bound=Callable[..., None])
+
+
+def time_limit(words: str) -> Callable[[_Command], _Command]:
+    return click.option(
+        "--time-limit", metavar="SECONDS", default=api.DEFAULT_TIME_LIMIT, show_default=True, help=words
+    )
+
+
+def require_time(time_limit: float) -> None:
+    if not time_limit > 0:
+        raise bad_input("--time-limit must be more than 0", "write a number of seconds, such as 60")
 
 
 def is_config(path: Path) -> bool:

@@ -11,7 +11,7 @@ import click
 
 from railspec import api
 from railspec.cli import options
-from railspec.cli.output import Exit, Output, bad_input
+from railspec.cli.output import Exit, Output
 from railspec.cli.progress import ProgressLine, stop_on_interrupt
 from railspec.formats.output import check_targets
 from railspec.report.as_json import result_json
@@ -27,13 +27,7 @@ from railspec.report.terminal import result_text
 @click.option(
     "--solver", metavar="NAME", default="auto", help="auto (the default), search, highs, scipy or cvxpy:NAME."
 )
-@click.option(
-    "--time-limit",
-    metavar="SECONDS",
-    default=api.DEFAULT_TIME_LIMIT,
-    show_default=True,
-    help="Stop then with the best plan so far, as Ctrl-C does.",
-)
+@options.time_limit("Stop then with the best plan so far, as Ctrl-C does.")
 @click.option(
     "--gtfs-rt",
     "feed",
@@ -62,8 +56,7 @@ def solve(
     with Output(as_json) as output, stop_on_interrupt() as stop:
         from railspec.plan.result_files import check_result_folder, stale_plan_warnings, write_result
 
-        if not time_limit > 0:
-            raise bad_input("--time-limit must be more than 0", "write a number of seconds, such as 60")
+        options.require_time(time_limit)
         loaded = options.load(spec, overrides)
         inputs = loaded.files_for(scenario)
         if folder is not None:
