@@ -227,3 +227,16 @@ class TestWrittenTurnbacks:
     )
     def test_one_that_cannot_be_is_refused(self, errors_with, train, onward, now, message):
         assert message in errors_with(train, onward, now)
+
+
+def test_a_unit_that_came_in_late_before_now_moves_late_too(tmp_path):
+    spec = load(tmp_path, "delay T2 at C by 2min; now 07:51")
+    result = railspec.simulate(spec)
+    assert result.status == "feasible" and checked(spec, result, tmp_path / "out").passed
+    assert [row.start for row in result.units.shunting if row.unit == "U1"][-1] == 7 * 3600 + 53 * 60
+
+
+def test_a_suspension_is_planned_around(solved, tmp_path):
+    (tmp_path / "demand.csv").write_text("origin,destination,time,passengers\nC,A,07:30,50\n")
+    result = solved("suspend during 07:22..07:50; allow unit changes", 'demand from "demand.csv"\n')
+    assert result.objective < result.baseline and result.simulation is not None

@@ -63,6 +63,7 @@ class _Moves:
     # The later moment, the earlier one, and the slack between them.
     _waits: list[tuple[int, int, int]] = field(default_factory=list)
     _closed: list[tuple[int, int, int]] = field(default_factory=list)
+    _stays: set[tuple[int, int]] = field(default_factory=set)
     _gates: dict[int, int] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
@@ -86,7 +87,12 @@ class _Moves:
     def follow(self, plan: Windows) -> dict[int, int]:
         """Lets the moves wait for these trains, and returns the events that must wait for the moves in turn."""
         late, planned = self._late, self.world.tables[Type.EVENT]["planned"]
-        gates = {moment: event for moment, event in self._gates.items() if self._is_open(moment)}
+        departs = self.world.tables[Type.EVENT]["departs"]
+        gates = {
+            moment: event
+            for moment, event in self._gates.items()
+            if self._is_open(moment) or not departs[event]
+        }
         for moment, event in gates.items():
             late[moment] = max(late[moment], int(plan.earliest[event] - planned[event]))
         for _ in range(_MOST_TURNS):
@@ -95,7 +101,8 @@ class _Moves:
                 if start <= late[moment] < end and self._is_open(moment):
                     late[moment] = end
             for moment, earlier, slack in self._waits:
-                if self._is_open(moment):
+                # What was planned for the past has happened, unless the unit came in too late for it.
+                if self._is_open(moment) or (moment, earlier) in self._stays:
                     late[moment] = max(late[moment], late[earlier] - slack)
             if late == before:
                 break
@@ -115,7 +122,7 @@ class _Moves:
         )
 
     def _is_open(self, moment: int) -> bool:
-        return self._planned[moment] >= self.world.now
+        return self._planned[moment] >= self.world.now or self._late[moment] > 0
 
     def _moment(self, time: int | None) -> int:
         self._planned.append(-1 if time is None else time)
@@ -141,6 +148,7 @@ class _Moves:
             self._rows.append((replace(row, depot=depot.name), begins, ends))
             track = depot.track_named(row.track)
             if row.end is not None:
+                self._stays.add((ends, begins))
                 needed = lengths.get(name_key(row.task or ""), 0)
                 self._waits.append((ends, begins, max(row.end - (row.start or 0) - needed, 0)))
                 yield ("track", row.track), _Use(row.end, row.start or 0, ends, row.end)

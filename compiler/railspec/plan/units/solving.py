@@ -14,6 +14,7 @@ from railspec.lower.check.violations import violations
 from railspec.lower.fleet.reading import fleet_kinds
 from railspec.lower.spec import Scenario
 from railspec.lower.types import Type
+from railspec.lower.world.evaluator import Evaluator
 from railspec.lower.world.windows import Windows
 from railspec.lower.world.world import World
 from railspec.plan.baseline import times_alone
@@ -55,11 +56,15 @@ def solve_with_units(
     check_solver_name(solver.strip().lower())
     share = budget.at_most(_SHARE_BEFORE_CREWS * budget.seconds_left) if scenario.crew_changes else budget
     own = for_trains(scenario, railway.spec) if scenario.crew_changes else scenario
-    result, findings = Solving(railway, own, solver, watcher).run(share)
+    solving = Solving(railway, own, solver, watcher)
+    result, findings = solving.run(share)
     if findings is not None and any(each.kind == "suspend" for each in scenario.incidents):
         from railspec.plan.restarts.summary import with_crowds
 
-        result = with_crowds(result, findings.evaluator)
+        # The simulator knows only the trains' times, which come before the depots'.
+        times = findings.evaluator.windows.earliest[: solving.world.count(Type.EVENT)]
+        plan = replace(findings.evaluator.windows, earliest=times, latest=times)
+        result = with_crowds(result, Evaluator(solving.world, plan))
     if findings is not None:
         result = results.with_duties(railway, scenario, result, findings, budget, watcher)
     return replace(result, seconds=time.monotonic() - began, interrupted=budget.stop.is_set())
@@ -77,10 +82,12 @@ class Solving:
     least: tuple[float, ...] | None = None
     bound: float = -math.inf
     plain: World = field(init=False)
+    # That of the plan, once there is one.
+    world: World = field(init=False)
 
     def __post_init__(self) -> None:
         results.refuse_later_rounds(self.scenario)
-        self.plain = world_of(self.railway, self.scenario)
+        self.plain = self.world = world_of(self.railway, self.scenario)
 
     def run(self, budget: Budget) -> tuple[Result, Findings | None]:
         plain = self.plain
@@ -106,6 +113,7 @@ class Solving:
             raise SolverError(f"the agreed plans break {broken}, so none is written; please report this")
         if idle and idle.valid and idle.valid.objectives < findings.objectives:
             return self._judged(results.of_nothing_done(plain, idle, agreed.record), idle.valid)
+        self.world = line.world
         return self._judged(
             results.of_agreement(plain, line, agreed.rows, findings, agreed.record, idle), findings
         )
