@@ -161,5 +161,5 @@ def test_an_interruption_keeps_the_best_plan_so_far(tmp_path):
 
 
 def test_a_simulated_objective_has_no_model(tmp_path):
-    with pytest.raises(railspec.InputError, match="only the simulator can measure"):
+    with pytest.raises(railspec.InputError, match="only the simulator knows"):
         railspec.compile(late_rapid(tmp_path, 2, "minimize unfairness"), "lp")
