@@ -129,7 +129,7 @@ def test_the_reference_names_every_rule_collection_and_field():
     reference = "".join(map(page, PAGES))
     assert [name for name in rules if f"`{name}`" not in reference] == []
     for name, kind in COLLECTIONS.items():
-        (row,) = (line for line in page("docs/rules.md").splitlines() if line.startswith(f"| `{name}` |"))
+        row = "".join(line for line in reference.splitlines() if line.startswith(f"| `{name}` |"))
         assert [field for field in FIELDS[kind] if f"`{field}`" not in row] == []
 
 
