@@ -134,9 +134,10 @@ def test_the_reference_names_every_rule_collection_and_field():
 
 
 def test_the_reference_names_every_flag_and_json_key(run):
-    commands = ("check", "solve", "compile", "import gtfs")
+    commands = (*main.app.commands, "import gtfs", "import oudia")
     flags = {flag for command in commands for flag in re.findall(r"--[a-z-]+", run(f"{command} --help"))}
-    assert [flag for flag in flags if f"`{flag}" not in page("docs/commands.md")] == []
+    reference = "".join(map(page, PAGES))
+    assert [flag for flag in flags if flag not in reference] == []
     keys = set()
     for command in ("solve", "check --set headway=5min"):
         json.loads(run(f"{command} {shlex.quote(str(BAY))} --json"), object_hook=keys.update)
