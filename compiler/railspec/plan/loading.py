@@ -35,6 +35,7 @@ from railspec_dsl.diagnostics import (
 from railspec_dsl.parser import parse_expression
 
 SPEC_IN_A_FOLDER = "line.rail"
+TABLES = ("timetable", "demand", "codes", "duties", "units", "tasks", "shunting")
 
 
 def load_spec(path: Path, overrides: Mapping[str, str], unsaved: Mapping[str, str] | None = None) -> Spec:
@@ -160,15 +161,7 @@ def _with_faulty_trains(lost: Lost, table: Path, read: Sequence[Train]) -> Lost:
 def _tables(
     statements: Sequence[syntax.Statement], diagnostics: Diagnostics
 ) -> dict[str, list[syntax.TableFrom]]:
-    tables: dict[str, list[syntax.TableFrom]] = {
-        "timetable": [],
-        "demand": [],
-        "codes": [],
-        "duties": [],
-        "units": [],
-        "tasks": [],
-        "shunting": [],
-    }
+    tables: dict[str, list[syntax.TableFrom]] = {each: [] for each in TABLES}
     for statement in (each for each in statements if isinstance(each, syntax.TableFrom)):
         table, kind = statement.table, name_key(statement.table.text)
         if kind not in tables:
