@@ -5,6 +5,8 @@ from xml.etree import ElementTree
 
 import pytest
 
+from railspec import run_tests
+
 TRAINS = Path(__file__).parents[2] / "stdlib/tests/trains"
 
 
@@ -140,3 +142,8 @@ def test_github_gets_an_annotation_at_each_unmet_expectation(tested):
         "Test ok     tests.rail: yes",
         "1 test passed, 1 failed.",
     ]
+
+
+def test_python_runs_the_current_folder_and_takes_a_number_for_a_let(tested):
+    tested('let most = 0\ntest "t" { expect count(t for t in trains) <= most }', 1)
+    assert [each.passed for each in run_tests(overrides={"most": 99})] == [True]

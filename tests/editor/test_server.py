@@ -259,6 +259,9 @@ def test_a_limit_is_defined_in_the_library(editor):
     ("typed", "offered", "not_offered"),
     [
         ("|", {"scenario", "headway departure", "test"}, {"station", "𠮷田"}),
+        ("|", {"timetable from", "units from"}, set()),
+        ("demand |", {"from"}, {"timetable from"}),
+        ("scenario s { |}", {"dwell"}, {"timetable from"}),
         ("headway |", {"departure", "crossing arrival"}, {"dwell"}),
         ("dwell >= 1s |", {"at", "during"}, {"𠮷田", "rule"}),
         ("dwell >= 1s at 𠮷田,\n  |", {"𠮷田", '"北 港"'}, {"101", "at"}),

@@ -16,13 +16,7 @@ from railspec.report.wording import printable
 @click.argument("old")
 @click.argument("new")
 @click.option("--solve", is_flag=True, help="Solve each scenario too, before and after.")
-@click.option(
-    "--time-limit",
-    metavar="SECONDS",
-    default=api.DEFAULT_TIME_LIMIT,
-    show_default=True,
-    help="For each solve of --solve.",
-)
+@options.time_limit("For each solve of --solve.")
 @click.option(
     "--format",
     "form",
@@ -42,8 +36,7 @@ def diff(
     with Output(as_json) as output:
         from railspec.report.differences import difference_json, difference_markdown, difference_text
 
-        if not time_limit > 0:
-            raise bad_input("--time-limit must be more than 0", "write a number of seconds, such as 60")
+        options.require_time(time_limit)
         if as_json and form != "text":
             raise bad_input(f"--json and --format {form} ask for different output", "leave one out")
         found = inspecting.diff(old, new, solve=solve, time_limit=time_limit, progress=_show)

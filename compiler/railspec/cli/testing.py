@@ -17,13 +17,7 @@ from railspec.railway.outcomes import Outcome
 @click.argument("paths", nargs=-1, type=options.PATH)
 @click.option("--only", metavar="TEXT", help="Run the tests whose names hold this text.")
 @click.option("--junit", type=options.PATH, metavar="FILE.xml", help="Write the outcomes as JUnit XML.")
-@click.option(
-    "--time-limit",
-    metavar="SECONDS",
-    default=api.DEFAULT_TIME_LIMIT,
-    show_default=True,
-    help="For each test.",
-)
+@options.time_limit("For each test.")
 @annotating.form
 @options.overrides
 @options.as_json
@@ -57,8 +51,7 @@ def test(
             return outcome_text(found[-1])
 
         annotating.refuse_with_json(form, as_json)
-        if not time_limit > 0:
-            raise bad_input("--time-limit must be more than 0", "write a number of seconds, such as 60")
+        options.require_time(time_limit)
         if junit is not None:
             # No spec reads an XML file, so this keeps every input safe without loading them all first.
             if junit.suffix.lower() != ".xml":
@@ -66,7 +59,7 @@ def test(
             check_targets([junit], paths)
         found: list[Outcome] = []
         for outcome in api.run_tests(
-            *(paths or [Path()]), only=only, overrides=options.values(overrides), time_limit=time_limit
+            *paths, only=only, overrides=options.values(overrides), time_limit=time_limit
         ):
             found.append(outcome)
             if not as_json:

@@ -10,6 +10,7 @@ from railspec.editor.symbols import limit_name
 from railspec.lower.resolve.attributes import field_names
 from railspec.lower.resolve.typer import FUNCTION_NAMES
 from railspec.lower.types import COLLECTIONS
+from railspec.plan.loading import TABLES
 from railspec.plan.timetabling import Railway
 from railspec_dsl import syntax
 from railspec_dsl.diagnostics import name_key
@@ -72,7 +73,12 @@ def _words(cursor: Cursor, analysis: Analysis) -> list[Suggestion]:
         return _plain("collection", COLLECTIONS)
     if cursor.takes_settings:
         begun = "".join(f"{name_key(each)} " for each in typed)
-        return _plain("limit", (each.removeprefix(begun) for each in limits if each.startswith(begun)))
+        tables = [f"{each} from" for each in TABLES if typed or "scenario" in cursor.expected]
+        return [
+            each
+            for kind, known in (("limit", limits), ("keyword", tables))
+            for each in _plain(kind, (own.removeprefix(begun) for own in known if own.startswith(begun)))
+        ]
     return []
 
 

@@ -38,6 +38,7 @@ def outcomes(
     paths: Sequence[Path], only: str | None, overrides: Mapping[str, str], time_limit: float
 ) -> Iterator[Outcome]:
     """`only` is text that a test's name must hold."""
+    overrides = {name: str(value) for name, value in overrides.items()}
     for suite in suites(paths):
         if suite.errors:
             yield Outcome(str(suite.spec), READING, errors=suite.errors)
