@@ -10,6 +10,9 @@ from click.testing import CliRunner
 
 import railspec
 from railspec.cli import main
+from railspec.plan.comparing.comparison import changes_between
+from railspec.plan.loading import load_spec
+from tests.plan.units import tiny_yard
 from tests.small_line import LINE, TIMETABLE, changed, write
 
 SPECS = Path(__file__).parents[2] / "specs"
@@ -42,6 +45,14 @@ def differences(folder, *edits, base=BASE, table=TIMETABLE, line=LINE, **options
     return railspec.diff(folder / "old", folder / "new", **options)
 
 
+@pytest.fixture(scope="module")
+def changes_by(tmp_path_factory):
+    """What one edit changes, without the cost of checking both timetables."""
+    folder = tmp_path_factory.mktemp("edits")
+    old = load_spec(write(folder, BASE), {})
+    return lambda edit: changes_between(old, load_spec(write(folder, changed(edit, table=BASE)), {}))[0]
+
+
 @pytest.mark.parametrize(
     "edit",
     [
@@ -65,8 +76,8 @@ def differences(folder, *edits, base=BASE, table=TIMETABLE, line=LINE, **options
         ("delay L1 at Aoba by 10min", "let late = 10min; delay Ｌ１ at Aoba by late"),
     ],
 )
-def test_another_spelling_is_no_change(edit, tmp_path):
-    assert differences(tmp_path, edit).changes == ()
+def test_another_spelling_is_no_change(edit, changes_by):
+    assert changes_by(edit) == []
 
 
 @pytest.mark.parametrize(
@@ -94,10 +105,8 @@ def test_another_spelling_is_no_change(edit, tmp_path):
         ((" on s {", " {"), ["test changed late"]),
     ],
 )
-def test_a_change_of_meaning_shows(edit, expected, tmp_path):
-    assert [
-        f"{each.topic} {each.change} {each.name}" for each in differences(tmp_path, edit).changes
-    ] == expected
+def test_a_change_of_meaning_shows(edit, expected, changes_by):
+    assert [f"{each.topic} {each.change} {each.name}" for each in changes_by(edit)] == expected
 
 
 WEIGHTS = "passengers wait weight = 2\npassengers wait weight = 3"
@@ -151,7 +160,8 @@ def each_call(amount):
     ],
 )
 def test_where_order_scope_or_a_cut_decides(old, new, same, tmp_path):
-    assert differences(tmp_path, (old, new), base=old).same == same
+    specs = [load_spec(write(tmp_path, each), {}) for each in (old, new)]
+    assert (not changes_between(*specs)[0]) == same
 
 
 def test_a_limit_says_where_and_what_it_breaks_and_costs(tmp_path):
@@ -212,13 +222,13 @@ def test_a_table_that_only_a_scenario_reads(tmp_path):
 )
 def test_a_sample_with_its_statements_shuffled_is_the_same(folder, tmp_path):
     shutil.copytree(folder, tmp_path / "new")
-    statements = [each.span.text for each in railspec.load(folder)._resolved.files[-1].statements]
+    old = load_spec(folder, {})
+    statements = [each.span.text for each in old.files[-1].statements]
     scenarios = [each for each in statements if each.startswith(("scenario", "line"))]
     others = [each for each in statements if each not in scenarios]
     random.Random(1).shuffle(others)
     (tmp_path / "new/line.rail").write_text("\n".join(others + scenarios), encoding="utf-8")
-    found = railspec.diff(folder, tmp_path / "new")
-    assert (found.changes, found.without_effect) == ((), ())
+    assert changes_between(old, load_spec(tmp_path / "new", {})) == ([], [])
 
 
 @pytest.fixture
@@ -239,12 +249,13 @@ def run(tmp_path, monkeypatch):
     )
 
 
-@pytest.mark.parametrize("old", ["HEAD:./", "HEAD:桜", "HEAD:桜/line.rail", "HEAD:line.rail", "HEAD:../桜"])
-def test_a_revision_brings_its_own_files(old, run):
-    assert (run(f"{old} .").exit_code, run(f"{old} .").stdout) == (0, "No change in meaning.\n")
+def test_a_revision_brings_its_own_files(run):
+    for old in ("HEAD:./", "HEAD:桜", "HEAD:桜/line.rail", "HEAD:line.rail", "HEAD:../桜"):
+        done = run(f"{old} .")
+        assert (done.exit_code, done.stdout) == (0, "No change in meaning.\n"), old
     Path("../company.rail").write_text("headway departure >= 2min\n", encoding="utf-8")
     Path("timetable.csv").write_text(TIMETABLE.partition("L3")[0], encoding="utf-8")
-    done = run(f"{old} . --json")
+    done = run("HEAD:./ . --json")
     train, limit = json.loads(done.stdout)["changes"]
     assert (done.exit_code, train["change"], train["name"]) == (1, "removed", "L3")
     assert (limit["before"], limit["old_source"]["path"]) == ("1min", "HEAD:company.rail")
@@ -268,7 +279,8 @@ def test_markdown_keeps_names_as_text(run):
     ],
 )
 def test_bad_input_is_not_a_difference(arguments, message, run):
-    assert (run(arguments).exit_code, message in run(arguments).stderr) == (2, True)
+    done = run(arguments)
+    assert (done.exit_code, message in done.stderr) == (2, True)
 
 
 def test_a_submodule_is_read_at_its_pinned_commit_and_an_ignored_file_as_it_is(run, tmp_path):
@@ -299,7 +311,8 @@ def test_a_submodule_is_read_at_its_pinned_commit_and_an_ignored_file_as_it_is(r
     [("line.rail", r"takes (\d)", r"takes 1\1", "track"), ("tasks.csv", r"0min", "1min", "table")],
 )
 def test_a_depot_and_its_tables(file, pattern, by, topic, tmp_path):
-    shutil.copytree(SPECS / "yard", tmp_path, dirs_exist_ok=True)
+    for folder in (tmp_path, tmp_path / "old"):
+        tiny_yard.load(folder, tasks="U4,cleaning,30min,12:00")
     text = (tmp_path / file).read_text(encoding="utf-8")
     (tmp_path / file).write_text(re.sub(pattern, by, text, count=1), encoding="utf-8")
-    assert [each.topic for each in railspec.diff(SPECS / "yard", tmp_path).changes] == [topic]
+    assert [each.topic for each in railspec.diff(tmp_path / "old", tmp_path).changes] == [topic]

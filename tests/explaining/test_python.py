@@ -32,10 +32,6 @@ def test_a_notebook_gets_one_sandboxed_frame_whatever_the_names(tmp_path):
     assert html.unescape(frame[1]) == result.to_html()
 
 
-def test_a_result_with_no_plan_shows_why(tmp_path):
-    assert "Drop any one" in solve(tmp_path, LATE.replace("30min", "1min"), explain=True)._repr_html_()
-
-
 def test_the_model_has_the_optimum_of_solve(tmp_path):
     spec = load(tmp_path, LATE)
     model = railspec.model(spec)

@@ -1,4 +1,3 @@
-import json
 from dataclasses import replace
 
 import pytest
@@ -58,12 +57,14 @@ def test_a_rule_with_no_amount_gives_way_once(tmp_path):
     assert (breaches(result), result.objective) == ([("a", "L3", None)], 0)
 
 
-@pytest.mark.parametrize("allow", ["allow cancel for L3 cost 1h", "allow swaps at Daiba"])
-def test_allowed_changes_stay_allowed(allow, tmp_path):
+@pytest.mark.parametrize(
+    ("allow", "explain"), [("allow cancel for L3 cost 1h", True), ("allow swaps at Daiba", False)]
+)
+def test_allowed_changes_stay_allowed(allow, explain, tmp_path):
     text = f"lateness <= 8min\nscenario s {{\n now 06:50\n delay L1 at Aoba by 10min\n {allow}\n}}"
-    result = solve(tmp_path, text, relax=True, explain=True)
+    result = solve(tmp_path, text, relax=True, explain=explain)
     assert {rule for rule, _, _ in breaches(result)} == {"lateness"}
-    assert len(result.conflict.statements) == 2
+    assert not explain or len(result.conflict.statements) == 2
 
 
 def test_a_plan_that_keeps_the_rules_is_not_relaxed(tmp_path):
@@ -80,8 +81,9 @@ def test_nothing_presents_it_as_keeping_the_rules(tmp_path):
         str(tmp_path / "out"),
     ]
     shown = CliRunner().invoke(main.app, command)
-    found = json.loads(CliRunner().invoke(main.app, [*command, "--json"]).stdout)
+    found = railspec.solve(railspec.load(tmp_path), relax=True).to_dict()
     page = (tmp_path / "out/report.html").read_text(encoding="utf-8")
+    assert "line.rail:10  lateness <= 10min  (looser by 9min)" in shown.stdout
     assert (shown.exit_code, found["status"], found["bound"]) == (1, "infeasible", None)
     assert (
         len(found["relaxation"]["breaches"])

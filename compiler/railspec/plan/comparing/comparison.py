@@ -73,7 +73,7 @@ def difference(
     with _version(old_name) as old, _version(new_name) as new:
         changes, without_effect = (
             tuple(_with_sources_named(each, old, new) for each in found)
-            for found in _changes(old.spec, new.spec)
+            for found in changes_between(old.spec, new.spec)
         )
         # Where gaps in a timetable can be filled in several ways, the order of its rows may pick one.
         before, after = (each.violations() if changes else [] for each in (old, new))
@@ -87,7 +87,9 @@ def difference(
         )
 
 
-def _changes(old: Spec, new: Spec) -> tuple[list[Change], list[Change]]:
+def changes_between(old: Spec, new: Spec) -> tuple[list[Change], list[Change]]:
+    """The changes, and the changed statements that have no effect."""
+
     def besides_limits(block: Block) -> Iterator[Said]:
         return (each for each in block.plain() if not isinstance(each.node, syntax.Setting))
 

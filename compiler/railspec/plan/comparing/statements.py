@@ -15,7 +15,6 @@ from railspec_dsl.diagnostics import name_key
 
 # These are compared by what they bring about.
 _RESOLVED = (syntax.Let, syntax.Line, syntax.Pattern)
-_RESOLVED_TABLES = ("timetable", "demand", "codes", "duties", "units", "tasks", "shunting")
 
 
 @dataclass(frozen=True)
@@ -68,7 +67,7 @@ class Block:
 
     def plain(self) -> Iterator[Said]:
         for node in self.nodes:
-            if isinstance(node, syntax.TableFrom) and name_key(node.table.text) in _RESOLVED_TABLES:
+            if isinstance(node, syntax.TableFrom):
                 options = node.options if name_key(node.table.text) == "timetable" else ()
                 yield from map(self.said, options)
             elif isinstance(node, syntax.Use):
