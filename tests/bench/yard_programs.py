@@ -18,7 +18,6 @@ from railspec.plan.units.agreeing import Method
 from railspec.plan.units.sides import DepotSecond
 from railspec.plan.units.solving import Solving
 from railspec.railway.clock import clock_time
-from railspec.railway.fleet import gates_of
 from tests.bench.timing import ROOT
 from tests.plan.units import tiny_yard
 
@@ -29,6 +28,17 @@ LIMIT = 600
 
 # More than `solve` allows itself, so that the baseline is not cut short.
 MOST_REWORKS = 20
+
+# Seven units go in and seven come out in this hour. At other times the depot fits nearly any first plan.
+BUSY = 10 * 3600 + 15 * 60, 11 * 3600 + 15 * 60
+
+# What may be closed, and for how many minutes at most.
+CLOSURES = (
+    ("track In1", 40),
+    ("route In1, In2 -- S1..S16", 12),
+    ("route In2 -- S1..S16", 40),
+    ("track H1", 40),
+)
 
 
 @dataclass
@@ -80,19 +90,19 @@ def outcome(spec, side, seen, folder):
 
 
 def disruption(seed):
-    """A train that reaches the depot's station around a planned entry is late. Every third has a closure too."""
+    """A train that reaches the depot's station in its busy hour is late. Every third case has a closure then, too."""
     chance, spec = random.Random(seed), railspec.load(YARD)._resolved
-    entry = chance.choice(
-        [each for each in gates_of(spec.fleet.units, spec.timetable) if each.kind == "entry"]
-    )
     inward = [each for each in spec.timetable.trains if each.calls[-1].station == 0]
-    train = chance.choice([each for each in inward if -2400 <= each.calls[-1].arrival - entry.time <= 0])
-    text = f"delay {train.name} at {spec.network.stations[train.calls[0].station].name} by {chance.randint(10, 40)}min"
+    train = chance.choice(
+        [each for each in inward if BUSY[0] - 1200 <= each.calls[-1].arrival < BUSY[1] - 1200]
+    )
+    origin = spec.network.stations[train.calls[0].station].name
+    text = f"delay {train.name} at {origin} by {chance.randint(10, 40)}min"
     if seed % 3 == 0:
-        start = (entry.time - chance.randint(0, 900)) // 60 * 60
-        during = f"{clock_time(start)[:5]}..{clock_time(start + 60 * chance.randint(15, 45))[:5]}"
-        closed = ("track In1", "route In2 -- S1..S16", "track W6", "track H1")[seed // 3 % 4]
-        text += f"; close {closed} at East during {during}"
+        start = chance.randrange(*BUSY, 60)
+        closed, longest = CLOSURES[seed // 3 % len(CLOSURES)]
+        end = start + 60 * chance.randint(longest // 2, longest)
+        text += f"; close {closed} at East during {clock_time(start)[:5]}..{clock_time(end)[:5]}"
     return text
 
 

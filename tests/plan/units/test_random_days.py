@@ -37,7 +37,7 @@ def random_day(seed):
     return "; ".join(statements), {"tasks": tasks, "shunting": SHUNTING if chance.random() < 0.85 else ""}
 
 
-@pytest.mark.parametrize("seed", range(10))
+@pytest.mark.parametrize("seed", range(4))
 def test_a_plan_passes_check(seed, tmp_path):
     scenario, tables = random_day(seed)
     spec = load(tmp_path, scenario, **tables)

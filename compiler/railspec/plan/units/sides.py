@@ -98,11 +98,10 @@ class LineSecond:
     name: str = LINE
 
     def fit(self, draft: Draft[Rows | None], budget: Budget) -> Fit[LinePlan]:
-        last, found = self.line.last, self.line.last
-        if last is None or found is None or last.times != draft.times:
-            moved = {
-                each: time for each, time in draft.times.items() if last and last.times.get(each) != time
-            }
+        found = self.line.last
+        if found is None or found.times != draft.times:
+            before = found.times if found else draft.times
+            moved = {each: time for each, time in draft.times.items() if before.get(each) != time}
             answer = self.line.plan(moved, budget)
             if isinstance(answer, Refusal):
                 return Fit(None, (answer.reason, *answer.causes))
