@@ -3,8 +3,11 @@
 from __future__ import annotations
 
 import datetime
-from dataclasses import dataclass
+from collections.abc import Collection
+from dataclasses import dataclass, replace
 from typing import NamedTuple
+
+from railspec.railway.timetable import Timetable, Train
 
 
 class Sighting(NamedTuple):
@@ -36,3 +39,27 @@ class Actual:
     skipped: tuple[tuple[str, int], ...] = ()
     parted: tuple[str, ...] = ()
     day: datetime.date | None = None
+
+
+def as_reported(
+    left: Timetable, whole: Timetable, skipped: Collection[tuple[str, int]], parted: Collection[str]
+) -> Timetable:
+    """What is `left` of the `whole` timetable, with passes at the skipped stops, and without the parted turnbacks.
+
+    A skipped stop keeps both its planned times, as under a change of service, so a late train saves its dwell.
+    """
+    if not (skipped or parted):
+        return left
+    planned = {each.name: each.calls for each in whole.trains}
+    passed = {(name, *planned[name][call][:3]) for name, call in skipped}
+    changed = {name for name, _ in skipped} | set(parted)
+
+    def reported(train: Train) -> Train:
+        first, *between, last = train.calls
+        calls = (
+            each._replace(stops=False) if (train.name, *each[:3]) in passed else each for each in between
+        )
+        onward = None if train.name in parted else train.turns_into
+        return replace(train, calls=(first, *calls, last), turns_into=onward)
+
+    return Timetable(tuple(reported(each) if each.name in changed else each for each in left.trains))
