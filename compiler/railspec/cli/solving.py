@@ -54,14 +54,12 @@ def solve(
     """Find the best new plan for a scenario."""
     started = click.get_current_context().obj or time.monotonic()
     with Output(as_json) as output, stop_on_interrupt() as stop:
-        from railspec.plan.result_files import check_result_folder, stale_plan_warnings, write_result
+        from railspec.plan.result_files import result_paths, stale_plan_warnings, write_result
 
         options.require_time(time_limit)
         loaded = options.load(spec, overrides)
         inputs = loaded.files_for(scenario)
-        if folder is not None:
-            check_result_folder(folder, inputs)
-        check_targets([feed] if feed else [], inputs)
+        check_targets([*(result_paths(folder, inputs) if folder else ()), *filter(None, [feed])], inputs)
         publisher = api.publisher(loaded, scenario) if feed else None
         with ProgressLine(started) as progress:
             left = time_limit - (time.monotonic() - started)

@@ -239,6 +239,9 @@ class Scenario:
     revised: syntax.Name | None = None
     # `actual` is what the file says, once it is read. Its time is `now`, unless that is written.
     actual_from: syntax.Actual | None = None
+    # From the actual times of this round and earlier ones: the stops passed, and the trains that turn no more.
+    skipped: tuple[tuple[str, int], ...] = ()
+    parted: tuple[str, ...] = ()
     actual: Actual | None = None
     now_is_written: bool = False
     after: EarlierRound | None = None

@@ -20,8 +20,13 @@ REPORT_FILE = "report.html"
 
 
 def check_result_folder(folder: Path, inputs: Sequence[Path]) -> None:
+    check_targets(result_paths(folder, inputs), inputs)
+
+
+def result_paths(folder: Path, inputs: Sequence[Path]) -> list[Path]:
+    """The files that can be foreseen before the run."""
     tables = [folder / each.name for each in inputs if each.name in (DUTIES_FILE, UNITS_FILE, SHUNTING_FILE)]
-    check_targets((folder / PLAN_FILE, *tables, folder / REPORT_FILE), inputs)
+    return [folder / PLAN_FILE, *dict.fromkeys(tables), folder / REPORT_FILE]
 
 
 def stale_plan_warnings(result: Result, folder: Path) -> tuple[Diagnostic, ...]:
