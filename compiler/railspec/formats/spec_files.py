@@ -5,36 +5,18 @@ from __future__ import annotations
 import os
 import posixpath
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from dataclasses import dataclass, field
-from functools import cache
 from pathlib import Path, PureWindowsPath
 
-import railspec_stdlib
+from railspec.formats.library import LIBRARY as LIBRARY
+from railspec.formats.library import core_files, library_file
 from railspec.formats.text import read_text
 from railspec_dsl import syntax
 from railspec_dsl.diagnostics import Diagnostics, InputError, Source, Span, closest
 from railspec_dsl.parser import parse
-
-LIBRARY = Path(railspec_stdlib.__file__).parent
-
-# Every spec has these. `lateness` bounds each event, so `running` comes before the rules that gain from that.
-_CORE = (
-    "plan",
-    "running",
-    "headways",
-    "stations",
-    "disruptions",
-    "measures",
-    "crews",
-    "units",
-    "depots",
-    "passengers",
-    "simulation",
-    "restarts",
-)
 
 MOST_NESTED_USES = 100
 LARGEST_SPEC = 4 * 2**20
@@ -58,11 +40,20 @@ class SpecFiles:
 
 
 def read_spec_files(
-    path: Path, diagnostics: Diagnostics, unsaved: Mapping[str, str] | None = None
+    path: Path,
+    diagnostics: Diagnostics,
+    unsaved: Mapping[str, str] | None = None,
+    overrides: Iterable[str] | None = None,
 ) -> SpecFiles:
-    """`unsaved` has an editor's texts, by real path. They are read instead of the disk."""
-    found = SpecFiles([_library_file(f"core/{name}.rail") for name in _CORE], unsaved=unsaved or {})
+    """`unsaved` has an editor's texts, by real path. They are read instead of the disk.
+
+    The library is cut to what the files and the texts of the `overrides` mention. With None, it is whole.
+    """
+    found = SpecFiles([], unsaved=unsaved or {})
     _read(path, _text(path, None, found), [], found, diagnostics)
+    texts = [each.source.text for each in (*found.files, *found.library)]
+    core = core_files(None if overrides is None else [*texts, *overrides])
+    found.library = core + [each for each in found.library if not any(each is own for own in core)]
     return found
 
 
@@ -90,14 +81,6 @@ def inside(root: Path, path: str) -> Path:
     return root / posixpath.normpath("/" + re.sub(r"^([A-Za-z]):", r"\1", path.replace("\\", "/"))).lstrip(
         "/"
     )
-
-
-@cache
-def _library_file(name: str) -> syntax.File:
-    diagnostics = Diagnostics()
-    file = parse(Source(f"std/{name}", read_text(LIBRARY / name), in_library=True), diagnostics)
-    diagnostics.raise_errors()
-    return file
 
 
 def _text(path: Path, named_at: Span | None, found: SpecFiles) -> str:
@@ -155,8 +138,8 @@ def _use_library(use: syntax.Use, found: SpecFiles, diagnostics: Diagnostics) ->
         else:
             found.complete = False
         diagnostics.error(f"the library has no {wanted}", use.target[0].span.to(use.target[-1].span), hint)
-    elif not any(_library_file(packs[wanted]) is each for each in found.library):
-        for inner in _library_file(packs[wanted]).statements:
+    elif not any(library_file(packs[wanted]) is each for each in found.library):
+        for inner in library_file(packs[wanted]).statements:
             if isinstance(inner, syntax.Use):
                 _use_library(inner, found, diagnostics)
-        found.library.append(_library_file(packs[wanted]))
+        found.library.append(library_file(packs[wanted]))
