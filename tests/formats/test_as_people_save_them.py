@@ -161,29 +161,17 @@ def test_one_workbook_holds_every_table(tmp_path, clean):
     )
 
 
-CHANGED_BY_SPREADSHEETS = [
-    *("=1+1", "+A1", "-1", "@SUM(A1)", "＝1", "007", "００７", "1E5", "1e05", "1.10", "123456789012", "(1)"),
-    *("1-2", "3/4", "MAR1", "2 P", "true", "#N/A", "'007", "''=1"),
-]
-KEPT_BY_SPREADSHEETS = [
-    "101",
-    "0",
-    "1.5",
-    "1023M",
-    "1A05",
-    "007A",
-    "07:05:00",
-    "O'Hare",
-    "'t Harde",
-    'a,"b"',
-    "#1",
+FORMULAS = ["=1+1", "+A1", "-1", "@SUM(A1)", "＝1", "#N/A", "''=1"]
+OTHER_NAMES = [
+    *("101", "007", "００７", "1E05", "1.10", "123456789012", "(1)", "101-2", "3/4", "MAR1", "true", "1023M"),
+    *("07:05:00", "O'Hare", "'t Harde", "'007", 'a,"b"', "#1"),
 ]
 
 
-def test_names_stay_text_in_a_spreadsheet_and_read_back_unchanged(tmp_path):
-    names = CHANGED_BY_SPREADSHEETS + KEPT_BY_SPREADSHEETS
+def test_only_a_formula_is_guarded_and_every_name_reads_back_unchanged(tmp_path):
+    names = FORMULAS + OTHER_NAMES
     text = table_text(["name", "number"], [[name, -1] for name in names])
-    written = [f"'{name}" for name in CHANGED_BY_SPREADSHEETS] + KEPT_BY_SPREADSHEETS
+    written = [f"'{name}" for name in FORMULAS] + OTHER_NAMES
     assert list(csv.reader(io.StringIO(text)))[1:] == [[name, "-1"] for name in written]
     (tmp_path / "t.csv").write_text(text, encoding="utf-8")
     table = read_table(tmp_path / "t.csv", [Column("name"), Column("number")], Diagnostics())

@@ -16,15 +16,7 @@ FAILED_FORMULAS = frozenset(
     {"#REF!", "#N/A", "#VALUE!", "#DIV/0!", "#NAME?", "#NUM!", "#NULL!", "#SPILL!", "#CALC!", NOT_CALCULATED}
 )
 
-_MONTH = "(?:jan|feb|mar|apr|may|jun|jul|aug|sep|sept|oct|nov|dec|march|april|june|july)"
-# What a spreadsheet would run, or turn into a number, a date or a truth value that it saves as other text.
-_NOT_KEPT = re.compile(
-    rf"""[=+\-@\t\r].*
-    | 0[0-9]+ | [0-9]{{12,}} | [0-9]*\.[0-9]*0 | [0-9]+\. | \.[0-9]+ | \([0-9.]+\) | [0-9.]+e[-+]?[0-9]+
-    | [0-9]{{1,4}}[-/][0-9]{{1,2}}(?:[-/][0-9]{{1,4}})? | {_MONTH}[- ]?[0-9]{{1,4}} | [0-9]{{1,2}}[- ]?{_MONTH}
-    | [0-9]{{1,2}}\ [ap]m? | true | false | \#[a-z_/0]+[!?] | \#n/a""",
-    re.VERBOSE | re.IGNORECASE | re.DOTALL,
-)
+_FORMULA_MARKS = ("=", "+", "-", "@", "\t", "\r")
 _PLAIN_TIME = re.compile(r"([0-9]{1,2}):([0-5][0-9])(?::([0-5][0-9]))?")
 _TIME = re.compile(
     r"(?P<before>午前|午後)?(?P<hour>[0-9]{1,3})"
@@ -47,17 +39,20 @@ class CellError(Exception):
 
 
 def protected(cell: str) -> str:
-    """Puts an apostrophe before text that a spreadsheet would run as a formula, or change, as it does 007."""
-    return f"'{cell}" if _is_not_kept(cell) else cell
+    """Puts an apostrophe before text that a spreadsheet would run as a formula, or take for the error of one.
+
+    A name such as 007 stays as it is, so that any CSV reader can join a plan to its timetable.
+    """
+    return f"'{cell}" if _is_formula(cell) else cell
 
 
 def unprotected(cell: str) -> str:
-    return cell[1:] if cell.startswith("'") and _is_not_kept(cell) else cell
+    return cell[1:] if cell.startswith("'") and _is_formula(cell) else cell
 
 
-def _is_not_kept(cell: str) -> bool:
-    # The beginning decides, and a long run of digits would make the pattern slow.
-    return bool(_NOT_KEPT.fullmatch(name_key(cell.lstrip("'")[:40])))
+def _is_formula(cell: str) -> bool:
+    bare = cell.lstrip("'")
+    return name_key(bare[:1]).startswith(_FORMULA_MARKS) or bare in FAILED_FORMULAS
 
 
 def shown(cell: str) -> str:

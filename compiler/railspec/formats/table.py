@@ -55,13 +55,22 @@ class Table:
         self.numbers = numbers
         self.faulty_rows: set[int] = set()
         self.code_page: str | None = None
-        self._cells = cells
+        self._cells = dict(cells)
         self._spoilt: set[tuple[int, str | None]] = set()
-        self._headings = headings
+        self._headings = dict(headings)
         self._faults: dict[str | None, dict[str, tuple[Hint, list[int]]]] = {}
 
     def has(self, column: str) -> bool:
         return column in self._cells
+
+    def read_as(self, column: str, source: str) -> None:
+        """From now on `column` has the cells of `source`, or none if the table lacks that."""
+        self._cells.pop(column, None)
+        self._faults.pop(column, None)
+        if self.has(source):
+            self._cells[column], self._headings[column] = self._cells[source], self._headings[source]
+        self._spoilt = {(row, column if own == source else own) for row, own in self._spoilt if own != column}
+        self.faulty_rows = {row for own in self._faults.values() for _, rows in own.values() for row in rows}
 
     def texts(self, column: str) -> list[str]:
         """A column that the table lacks is empty."""
@@ -170,7 +179,7 @@ def read_table(
 
 
 def table_text(headings: Sequence[str], rows: Iterable[Sequence[str | float]]) -> str:
-    """CSV whose strings a spreadsheet opens as text, and that `read_table` reads back unchanged."""
+    """CSV with no string that a spreadsheet runs, and that `read_table` reads back unchanged."""
     buffer = io.StringIO()
     writer = csv.writer(buffer, lineterminator="\n")
     writer.writerow(headings)
