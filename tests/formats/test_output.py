@@ -38,6 +38,8 @@ def test_permissions_are_the_usual_or_the_earlier_ones(tmp_path):
         ("folder/../input.csv", "is an input"),
         ("folder", "is a folder"),
         ("input.csv/plan.csv", "is a file"),
+        ("folder/../good.csv", "written twice"),
+        ("good.csv/plan.csv", "both a file and a folder"),
         ("x" * 999, "cannot write"),
     ],
     ids=lambda value: value[:20],

@@ -13,6 +13,7 @@ import click
 from railspec.cli import options
 from railspec.cli.output import Output, bad_input
 from railspec.formats.output import write_files
+from railspec.formats.text import read_bytes
 from railspec.report.as_json import diagnostic_json
 from railspec_dsl.render import printable
 
@@ -77,7 +78,7 @@ def write_import(imported: Imported, source: Path, folder: Path, force: bool, ou
     """An imported spec is there to be edited, so a second import does not replace it unasked."""
     files = {folder / "line.rail": imported.spec, folder / "timetable.csv": imported.timetable}
     for path, text in files.items():
-        if not force and path.is_file() and path.read_bytes() != text.encode():
+        if not force and path.is_file() and read_bytes(path) != text.encode():
             raise bad_input(
                 f"{path} exists, and differs from this import", "write to another folder, or add --force"
             )

@@ -32,7 +32,7 @@ def simulate(
         from railspec.plan.result_files import check_result_folder, stale_plan_warnings, write_result
 
         loaded = None if options.is_config(spec) else options.load(spec, overrides)
-        inputs = (spec,) if loaded is None else loaded.files
+        inputs = (spec,) if loaded is None else loaded.files_for(scenario)
         if folder is not None:
             check_result_folder(folder, inputs)
         if loaded is None:

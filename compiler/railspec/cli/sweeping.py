@@ -11,7 +11,6 @@ from pathlib import Path
 import click
 from click.core import ParameterSource
 
-from railspec import api
 from railspec.cli import options
 from railspec.cli.output import Exit, Output, bad_input
 from railspec_dsl.diagnostics import name_key
@@ -46,9 +45,7 @@ _COUNT = click.IntRange(min=1)
 @click.option("--seed", metavar="N", default=1, show_default=True, help="Another seed draws other delays.")
 @click.option("--simulate", is_flag=True, help="Run with nothing done, instead of solving.")
 @click.option("--solver", metavar="NAME", default="auto", help="As for `solve`.")
-@click.option(
-    "--time-limit", metavar="SECONDS", default=api.DEFAULT_TIME_LIMIT, show_default=True, help="For each run."
-)
+@options.time_limit("For each run.")
 @click.option("--workers", type=_COUNT, metavar="N", help="Local processes. The default is one a core.")
 @click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster instead.")
 @click.option("--restart", is_flag=True, help="Discard the runs that DIR already has.")
@@ -77,8 +74,7 @@ def sweep(
         from railspec.report.sweep.text import sweep_json, sweep_text
         from railspec.sweeps.sweeping import PAGE_FILE, TABLE_FILE
 
-        if not time_limit > 0:
-            raise bad_input("--time-limit must be more than 0", "write a number of seconds, such as 60")
+        options.require_time(time_limit)
         _refuse_idle_flags(_ONLY_WITH_DRAWS, draws is None, "without --draws")
         _refuse_idle_flags(("solver", "time_limit"), simulate, "with --simulate")
         _refuse_idle_flags(("workers",), scheduler is not None, "with --scheduler")

@@ -50,7 +50,8 @@ def write_files(files: Mapping[Path, str | bytes], inputs: Iterable[Path] = ()) 
 
 def check_targets(paths: Iterable[Path], inputs: Sequence[Path]) -> None:
     """Refuses what can be seen to fail, and touches nothing. Long work should ask this first."""
-    diagnostics = Diagnostics()
+    diagnostics, paths = Diagnostics(), list(paths)
+    _refuse_clashes(paths, diagnostics)
     for path in paths:
         with writing(path):
             file_above = next((each for each in path.parents if each.exists() and not each.is_dir()), None)
@@ -70,6 +71,16 @@ def check_targets(paths: Iterable[Path], inputs: Sequence[Path]) -> None:
             elif not os.access(target, os.W_OK):
                 diagnostics.error(f"{path} is read-only", hint="make it writable, or write somewhere else")
     diagnostics.raise_errors()
+
+
+def _refuse_clashes(paths: Sequence[Path], diagnostics: Diagnostics) -> None:
+    targets = [Path(os.path.realpath(each)) for each in paths]
+    folders = {folder for each in targets for folder in each.parents}
+    for index, (path, target) in enumerate(zip(paths, targets, strict=True)):
+        if target in folders and not target.exists():
+            diagnostics.error(f"{path} would be both a file and a folder", hint="give the file another name")
+        elif target in targets[:index] and not _is_stream(target):
+            diagnostics.error(f"{path} would be written twice", hint="give it another name")
 
 
 def _nearest_folder(path: Path) -> Path:

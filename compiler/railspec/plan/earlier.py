@@ -21,6 +21,7 @@ from railspec.lower.world import windows
 from railspec.lower.world.build import after_cuts, build_world
 from railspec.lower.world.world import World
 from railspec.plan.changes import world_of_plan
+from railspec.railway.actual import as_reported
 from railspec.railway.clock import clock_time
 from railspec.railway.timetable import Timetable
 from railspec_dsl import syntax
@@ -30,12 +31,14 @@ PLAN_FILE, DUTIES_FILE = "plan.csv", "duties.csv"
 
 
 def given_files(scenario: Scenario) -> list[Path]:
+    """Its own, and those of the rounds before it."""
     files = []
     if scenario.revised is not None:
         path = beside(scenario.revised)
         files.append(path / PLAN_FILE if path.is_dir() else path)
     if scenario.after is not None:
         files += (beside(scenario.after.folder) / name for name in (PLAN_FILE, DUTIES_FILE))
+        files += given_files(scenario.after.scenario)
     return files
 
 
@@ -90,7 +93,9 @@ def trains_left(scenario: Scenario, source: World) -> tuple[Timetable, Ints] | N
         elif isinstance(cut, Turn):
             message = f"the plan of {earlier.name} has no {gone[0]}, so it cannot be turned"
             raise InputError([Diagnostic(message, scenario.after.folder.span, "remove that `turn`")])
-    return after_cuts(timetable, cuts, source.tables[Type.CALL]["identity"])
+    left, identity = after_cuts(timetable, cuts, source.tables[Type.CALL]["identity"])
+    parted = set(scenario.parted) - set(earlier.parted)
+    return as_reported(left, source.spec.timetable, scenario.skipped, parted), identity
 
 
 def refuse_other_services(scenario: Scenario, plan: Timetable, spec: Spec) -> None:

@@ -17,7 +17,6 @@ from railspec.formats.bundle import bundled
 from railspec.formats.journal import Journal
 from railspec.formats.output import check_targets, write_files
 from railspec.formats.sweep_table import sweep_csv
-from railspec.lower.spec import Scenario
 from railspec.plan.earlier import given_files
 from railspec.railway.sweeps import Method, Outcome, RandomDelays, Run, Sweep, Values, Variation
 from railspec.report.sweep.page import sweep_html
@@ -59,7 +58,7 @@ def sweep(
     spec, chosen = _checked(Path(path), combinations, scenarios, delays)
     _refuse_too_many(len(chosen) * len(combinations) * len(draws))
     runs = [Run(Variation(name, each), draw) for name in chosen for each in combinations for draw in draws]
-    given = {name: _given(scenario_of(spec, name)) for name in chosen}
+    given = {name: given_files(scenario_of(spec, name)) for name in chosen}
     files = [*spec.files, *(each for own in given.values() for each in own)]
     check_targets([out / name for name in (TABLE_FILE, PAGE_FILE, JOURNAL_FILE)], files)
 
@@ -121,10 +120,6 @@ def _checked(
             if delays:
                 departures(spec._resolved, scenario, delays)
     return first, chosen
-
-
-def _given(scenario: Scenario) -> list[Path]:
-    return given_files(scenario) + (_given(scenario.after.scenario) if scenario.after else [])
 
 
 def _basis(method: Method) -> dict[str, str]:
