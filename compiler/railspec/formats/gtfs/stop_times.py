@@ -13,9 +13,9 @@ from railspec.formats.gtfs.archive import Archive
 from railspec.formats.gtfs.tables import decimal, read_rows, whole_number
 from railspec.formats.table import Table
 from railspec.railway.clock import clock_time
+from railspec.railway.days import DAY, HALF_DAY, on_day_of
 from railspec_dsl.diagnostics import Diagnostics
 
-DAY = 24 * 3600
 NO_PASSENGERS = 1  # as a pickup_type or a drop_off_type
 _CALL = ("stop_id", "arrival_time", "departure_time")
 
@@ -85,7 +85,7 @@ def read_frequencies(
     ):
         if start is None or end is None or step is None:
             continue
-        if end < start - DAY // 2 or (end < start and end < 6 * 3600):
+        if end < start - HALF_DAY or (end < start and end < 6 * 3600):
             end += DAY
         if end < start:
             table.fault(row, "end_time", "the period ends before it starts", "after midnight, write 25:10:00")
@@ -126,8 +126,7 @@ def _in_time_order(table: Table, trip: str, rows: list[int], calls: list[StopTim
         for column, time in (("arrival_time", call.arrival), ("departure_time", call.departure)):
             if time is None:
                 continue
-            if time < previous - DAY // 2:
-                time += DAY
+            time = on_day_of(time, previous)
             if time < previous:
                 message = (
                     f"trip {shown(trip)} goes back in time, to {clock_time(time)} from {clock_time(previous)}"

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from itertools import groupby, pairwise
 
 from railspec.formats.oudia.stations import Entry
-from railspec.formats.oudia.trains import Visit, Working
+from railspec.formats.oudia.trains import Visit, Working, times_at_station
 from railspec.formats.survey.published import Halt
 
 
@@ -57,7 +57,7 @@ class Routes:
         """The entries of a junction share the arrival and the departure between them."""
         arrival = next((each.arrival for each in visits if each.arrival is not None), None)
         departure = next((each.departure for each in reversed(visits) if each.departure is not None), None)
-        times = [time for each in visits for time in each.times]
+        times = [time for time, _ in times_at_station(visits)]
         if len(set(times)) > 1:
             arrival, departure = times[0], times[-1]
         # A pass with a wait is a stop, though not for passengers.

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import groupby
 from typing import NamedTuple
 
 from railspec.formats.cells import shown
@@ -86,11 +87,19 @@ def read_working(block: Block, direction: int, entries: Sequence[Entry], day_sta
     return Working(block, direction, tuple(visits))
 
 
+def times_at_station(visits: Sequence[Visit]) -> list[tuple[int, Visit]]:
+    """Each entry of a junction may have both times. Then the first arrival and the last departure count."""
+    times = [(time, each) for each in visits for time in each.times]
+    arrivals = [(each.arrival, each) for each in visits if each.arrival is not None]
+    departures = [(each.departure, each) for each in visits if each.departure is not None]
+    return [arrivals[0], departures[-1]] if arrivals and departures and len(times) > 2 else times
+
+
 def slip_in(working: Working, entries: Sequence[Entry]) -> tuple[str, Span] | None:
     """Where the train's times fall, if they do. One that falls past midnight seems to wait for a day."""
     latest: int | None = None
-    for visit in working.visits:
-        for time in visit.times:
+    for _, own in groupby(working.visits, key=lambda each: entries[each.entry].place):
+        for time, visit in times_at_station(list(own)):
             if latest is not None and (time < latest or time > latest + DAY - 3600):
                 times = f"to {clock_time(time)} from {clock_time(latest)}"
                 message = f"{working.label} goes back in time at {entries[visit.entry].name}, {times}"
