@@ -46,7 +46,7 @@ def as_reported(
 ) -> Timetable:
     """What is `left` of the `whole` timetable, with passes at the skipped stops, and without the parted turnbacks.
 
-    A skipped stop keeps both its planned times, as under a change of service, so a late train saves its dwell.
+    Such a pass is at the stop's planned departure.
     """
     if not (skipped or parted):
         return left
@@ -57,7 +57,8 @@ def as_reported(
     def reported(train: Train) -> Train:
         first, *between, last = train.calls
         calls = (
-            each._replace(stops=False) if (train.name, *each[:3]) in passed else each for each in between
+            each._replace(arrival=each.departure, stops=False) if (train.name, *each[:3]) in passed else each
+            for each in between
         )
         onward = None if train.name in parted else train.turns_into
         return replace(train, calls=(first, *calls, last), turns_into=onward)

@@ -74,6 +74,35 @@ def test_an_early_time_counts_as_on_time(tmp_path):
     assert messages(result) == ["1 time before the timetable's, and taken as on time: L1 at Benten"]
 
 
+@pytest.mark.parametrize("more", ["", "allow swaps at Daiba"])
+def test_a_train_that_left_early_is_gone_though_its_planned_time_is_still_to_come(more, tmp_path):
+    result = solved(
+        tmp_path, "L1,Benten,07:03,07:07:30,\n", f"block Benten -> Chidori during 07:07:40..07:30; {more}"
+    )
+    assert call(result, "L1", "Benten")[1] == "07:08:00"
+    assert {each.standing for each in result.violations} == {"past"}
+
+
+@pytest.mark.parametrize(
+    ("head", "rows"),
+    [
+        (
+            "arrival,departure,actual arrival,actual departure",
+            "L1,Aoba,,07:00,,07:02\nL1,Benten,#N/A,07:08,,\n",
+        ),
+        ("着,発,実発", "L1,Aoba,,07:00,07:02\nL1,Benten,07:03,07:08,\n"),
+        ("arrival,actual departure", "L1,Aoba,,07:02\n"),
+    ],
+)
+def test_planned_times_may_stand_beside_the_actual_ones(head, rows, tmp_path):
+    result = solved(tmp_path, rows, head=f"train,station,{head}\n")
+    assert (clock_time(result.now), call(result, "L1", "Benten")[0], messages(result)) == (
+        "07:02:01",
+        "07:05:00",
+        [],
+    )
+
+
 def test_a_train_that_has_arrived_and_not_left_still_stands(tmp_path):
     assert call(solved(tmp_path, "L1,Benten,07:03,,\n", "now 07:12"), "L1", "Benten")[1] == "07:12:00"
     arrivals_only = solved(tmp_path, "L1,Benten,07:03\n", "now 07:12", "train,station,arrival\n")

@@ -158,8 +158,17 @@ def test_nothing_is_dropped_in_silence(tmp_path):
         "1 time not used, being before an earlier one of the trip: t1 at C",
         "1 time not used, being over 12 hours from the timetable's: t1 at D",
         "1 trip with no time and no delay: t2",
-        "1 stop skipped, but still planned with its dwell: 101 at Benten",
+        "1 stop skipped, and planned as a pass: 101 at Benten",
     ]
+
+
+@pytest.mark.parametrize(("stop", "arrival", "stops"), [(20, "24:17:00", False), (30, "24:18:00", True)])
+def test_a_skipped_stop_is_passed_unless_the_train_ends_there(stop, arrival, stops, tmp_path):
+    skip = {"stop_sequence": stop, "schedule_relationship": "SKIPPED"}
+    feed = message(at("23:50"), trip("t4", {"stop_id": "A", "departure": {"delay": 180}}, skip))
+    result = solved(tmp_path, feed, **WITH_NIGHT)
+    assert (call(result, "901", "Chidori")[0], result.plan.trains[-1].calls[1].stops) == (arrival, stops)
+    assert [each.severity for each in result.diagnostics] == ["warning" if stops else "note"]
 
 
 def test_a_repeated_trip_goes_by_its_start_time_and_a_loop_by_its_sequence(tmp_path):

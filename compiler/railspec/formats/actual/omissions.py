@@ -29,5 +29,5 @@ class Omissions:
 
     def report(self, diagnostics: Diagnostics) -> None:
         for cause, subjects in self._found.items():
-            message = f"{counted(len(subjects), cause.thing)} {cause.outcome}: {listed(subjects, MOST_NAMED)}"
+            message = f"{counted(len(subjects), cause.thing)} {cause.outcome}: {listed(dict.fromkeys(subjects), MOST_NAMED)}"
             diagnostics.add(Diagnostic(message, self._place, cause.hint, cause.severity))

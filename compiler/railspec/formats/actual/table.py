@@ -19,19 +19,14 @@ from railspec.railway.network import Network
 from railspec.railway.timetable import Timetable, Train
 from railspec_dsl.diagnostics import Cell, Diagnostics, Place
 
-_MORE_HEADINGS = {
-    "arrival": ("actual arrival", "実着", "実績着", "着実績", "実績着時刻"),
-    "departure": ("actual departure", "実発", "実績発", "発実績", "実績発時刻"),
+_ACTUAL = {
+    "arrival": Column("actual arrival", ("実着", "実績着", "着実績", "実績着時刻"), required=False),
+    "departure": Column("actual departure", ("実発", "実績発", "発実績", "実績発時刻"), required=False),
 }
 _READ = ("train", "station", "arrival", "departure", "platform", "activity")
-_COLUMNS: tuple[Column, ...] = tuple(
-    replace(
-        each,
-        aliases=(*each.aliases, *_MORE_HEADINGS.get(each.name, ())),
-        required=each.name in ("train", "station"),
-    )
-    for each in COLUMNS
-    if each.name in _READ
+_COLUMNS = (
+    *(replace(each, required=each.name in ("train", "station")) for each in COLUMNS if each.name in _READ),
+    *_ACTUAL.values(),
 )
 
 # A time in a row, as (row, sighting).
@@ -45,6 +40,11 @@ def read_log(
     table = read_table(path, _COLUMNS, diagnostics, named_at)
     if table is None:
         return None
+    # Beside the actual times, the plain columns are the planned ones.
+    has_both = any(table.has(name) and table.has(each.name) for name, each in _ACTUAL.items())
+    for name, each in _ACTUAL.items():
+        if has_both or table.has(each.name):
+            table.read_as(name, each.name)
     if not (table.has("arrival") or table.has("departure")):
         diagnostics.error("the table has no column arrival or departure", Cell(table.path), "add one or both")
         return None

@@ -9,21 +9,24 @@ from itertools import accumulate
 import numpy as np
 
 from railspec.formats.actual.omissions import Cause, Omissions
-from railspec.lower.spec import Scenario, Spec
+from railspec.lower.spec import Delay, Scenario, Spec
 from railspec.lower.types import Type
 from railspec.lower.world.build import after_cuts, build_world
 from railspec.plan.actual.awaited import awaited
-from railspec.railway.actual import Actual, Sighting
+from railspec.railway.actual import Actual, Sighting, as_reported
 from railspec.railway.timetable import Timetable, Train
-from railspec_dsl.diagnostics import Diagnostics, Place, name_key
+from railspec_dsl.diagnostics import Diagnostics, Place, Span, name_key
 
 _OVERDUE = 60  # seconds after which a log would be expected to have the next arrival
 
 _CUT = Cause("time", "not used, as the scenario cancels or turns the train")
 _EARLY = Cause("time", "before the timetable's, and taken as on time", None, "note")
 _STOOD = Cause("stop", "where the timetable has a pass, and taken as a pass at the departure")
+_PASSED = Cause("stop", "skipped, and planned as a pass", None, "note")
 _SKIPPED = Cause(
-    "stop", "skipped, but still planned with its dwell", "to save that time, make it a pass in the timetable"
+    "stop",
+    "skipped, but still planned, being a train's end or a place for a `crew relief` or a `transfer`",
+    "to cut a train short, write a `turn`",
 )
 _PLATFORM = Cause(
     "platform", "not used, being none for the train's direction", "add it to the station's `platforms`"
@@ -55,10 +58,45 @@ def first_calls(timetable: Timetable) -> dict[str, int]:
     return dict(zip((each.name for each in timetable.trains), starts, strict=False))
 
 
+def records_and_expected(scenario: Scenario) -> tuple[list[Sighting], list[Sighting]]:
+    assert scenario.actual is not None
+    sightings, known_until = scenario.actual.sightings, min(scenario.now or 0, scenario.actual.as_of or 0)
+    records = [each for each in sightings if each.time < known_until]
+    return records, [each for each in sightings if each.time >= known_until]
+
+
+def as_delays(sightings: Sequence[Sighting], timetable: Timetable, span: Span) -> list[Delay]:
+    trains = {each.name: each for each in timetable.trains}
+    return [
+        Delay(
+            each.train,
+            each.call,
+            max(each.time - planned_time(trains[each.train], each), 0),
+            span,
+            not each.departs,
+        )
+        for each in sightings
+    ]
+
+
+def passed_stops(actual: Actual, scenario: Scenario, spec: Spec) -> list[tuple[str, int]]:
+    """The skipped stops that can become passes. Duties and transfers are written for trains that stop."""
+    needed = spec.roster.relief | {each.station for each in (spec.rules + scenario.rules).transfers}
+    trains = {each.name: each for each in spec.timetable.trains}
+    between = {each.name: each.calls[1:-1] for each in after_cuts(spec.timetable, scenario.cuts)[0].trains}
+    calls = ((name, index, trains[name].calls[index]) for name, index in actual.skipped)
+    return [
+        (name, index)
+        for name, index, call in calls
+        if call in between.get(name, ()) and call.station not in needed
+    ]
+
+
 def fitted(actual: Actual, scenario: Scenario, spec: Spec, place: Place, diagnostics: Diagnostics) -> Actual:
     """A pass has one sighting, as a departure. A train that stands is expected to leave at `now` or later."""
     omissions, now = Omissions(place), scenario.now or 0
-    trains, firsts = {each.name: each for each in spec.timetable.trains}, first_calls(spec.timetable)
+    passed, firsts = passed_stops(actual, scenario, spec), first_calls(spec.timetable)
+    trains = {each.name: each for each in as_reported(spec.timetable, spec.timetable, passed, ()).trains}
     left, identity = after_cuts(spec.timetable, scenario.cuts)
     spans = {
         each.name: (int(identity[first]), len(each.calls) - 1)
@@ -91,6 +129,7 @@ def fitted(actual: Actual, scenario: Scenario, spec: Spec, place: Place, diagnos
     # A feed drops the stops that a train has left, so only a table's silence says anything.
     due = awaited(list(kept.values()), left, now, offsets) if actual.day is None else []
     for each in due or ():
+        each = each._replace(departs=each.departs or each[:2] in passed)
         kept[each[:3]] = each
         omissions.add(_AWAITED, label(each.train, each.call))
     for train, index in actual.standing if due is None else ():
@@ -98,7 +137,7 @@ def fitted(actual: Actual, scenario: Scenario, spec: Spec, place: Place, diagnos
             kept[train, index, True] = Sighting(train, index, True, now)
             omissions.add(_STANDING, label(train, index))
     for train, index in actual.skipped:
-        omissions.add(_SKIPPED, label(train, index))
+        omissions.add(_PASSED if (train, index) in passed else _SKIPPED, label(train, index))
     sightings = sorted(kept.values(), key=lambda each: (firsts[each.train], each.call, each.departs))
     last = {each.train: each for each in sightings}
     parted = list(_parted(sightings, left, now))

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 
@@ -12,14 +11,12 @@ from railspec.graph.arrays import Ints
 from railspec.lower.spec import Delay, Scenario
 from railspec.lower.types import Type
 from railspec.lower.world.world import World
-from railspec.plan.actual.fitting import first_calls, planned_time
+from railspec.plan.actual.fitting import as_delays, first_calls, records_and_expected
 from railspec.plan.actual.orders import overtakers, queued
 from railspec.plan.actual.platforms import recorded_platforms, set_platforms, with_room_made
 from railspec.plan.baseline import nothing_done, times_alone
 from railspec.plan.timetabling import Railway
 from railspec.railway.actual import Sighting
-from railspec.railway.timetable import Timetable
-from railspec_dsl.diagnostics import Span
 
 _UNKNOWN = -1
 
@@ -28,28 +25,16 @@ def world_as_recorded(
     railway: Railway, scenario: Scenario, world_of: Callable[[Railway, Scenario], World]
 ) -> World:
     """`world_of` sets up a scenario that has no actual times."""
-    assert scenario.actual is not None
-    timetable, parted = railway.spec.timetable, scenario.actual.parted
-    if parted:
-        trains = (
-            replace(each, turns_into=None) if each.name in parted else each for each in timetable.trains
-        )
-        railway = replace(railway, spec=replace(railway.spec, timetable=Timetable(tuple(trains))))
-    return _with_past(timetable, scenario, partial(world_of, railway))
-
-
-def _with_past(timetable: Timetable, scenario: Scenario, world_of: Callable[[Scenario], World]) -> World:
-    actual, now = scenario.actual, scenario.now or 0
-    assert actual is not None and scenario.actual_from is not None
-    span, known_until = scenario.actual_from.span, min(now, actual.as_of or 0)
-    records = [each for each in actual.sightings if each.time < known_until]
-    expected = _as_delays([each for each in actual.sightings if each.time >= known_until], timetable, span)
-    scenario = replace(scenario, delays=tuple(dict.fromkeys((*scenario.delays, *expected))))
+    assert scenario.actual_from is not None
+    timetable, now, span = railway.spec.timetable, scenario.now or 0, scenario.actual_from.span
+    records, expected = records_and_expected(scenario)
+    delays = (*scenario.delays, *as_delays(expected, timetable, span))
+    scenario = replace(scenario, delays=tuple(dict.fromkeys(delays)))
     unbegun = replace(scenario, actual=None, now=None)
-    world = world_of(unbegun)
+    world = world_of(railway, unbegun)
     world.scenario = scenario
     replay = world_of(
-        replace(unbegun, delays=(*scenario.delays, *_lasting(_as_delays(records, timetable, span))))
+        railway, replace(unbegun, delays=(*scenario.delays, *_lasting(as_delays(records, timetable, span))))
     )
 
     past, platforms = _Past(world, records), recorded_platforms(world, records)
@@ -69,23 +54,11 @@ def _with_past(timetable: Timetable, scenario: Scenario, world_of: Callable[[Sce
             history = past.laid_over(reordered, alone)
             world.tables[Type.EVENT]["given"] = reordered
     world.begin_at(now, history)
+    # An early record has its planned time, which may be still to come.
+    world.tables[Type.EVENT]["past"] |= past.is_settled
     world.find_alone = lambda: past.laid_over(alone, alone)
     world.tables[Type.EVENT].pop("alone", None)
     return world
-
-
-def _as_delays(sightings: Sequence[Sighting], timetable: Timetable, span: Span) -> list[Delay]:
-    trains = {each.name: each for each in timetable.trains}
-    return [
-        Delay(
-            each.train,
-            each.call,
-            max(each.time - planned_time(trains[each.train], each), 0),
-            span,
-            not each.departs,
-        )
-        for each in sightings
-    ]
 
 
 def _lasting(delays: Sequence[Delay]) -> Iterator[Delay]:

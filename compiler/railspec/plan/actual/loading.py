@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import replace
 
 from railspec.formats.actual.ids import FeedIds, read_ids
@@ -13,13 +13,14 @@ from railspec.formats.actual.trips import read_updates
 from railspec.formats.spec_files import beside
 from railspec.formats.text import read_bytes
 from railspec.formats.workbook import file_of
-from railspec.lower.spec import Cancel, Scenario, Spec, Turn
-from railspec.plan.actual.fitting import fitted, planned_time
+from railspec.lower.spec import Cancel, Scenario, Spec
+from railspec.plan.actual.fitting import fitted, passed_stops, planned_time
+from railspec.plan.actual.rounds import with_earlier_round, with_earlier_times
 from railspec.railway.actual import Actual
 from railspec.railway.clock import duration_text
 from railspec.railway.results import Incident
 from railspec_dsl import syntax
-from railspec_dsl.diagnostics import Cell, Diagnostic, Diagnostics, InputError, name_key
+from railspec_dsl.diagnostics import Cell, Diagnostics, InputError, name_key
 
 NOTABLE = 60  # seconds that a train must lose for the report to mark the place
 
@@ -40,7 +41,8 @@ def with_actual_times(spec: Spec) -> Spec:
 
     def completed(scenario: Scenario) -> Scenario:
         try:
-            return _with_file(_with_earlier_round(scenario, scenarios), spec, diagnostics)
+            own = _with_file(with_earlier_round(scenario, scenarios), spec, diagnostics)
+            return with_earlier_times(own, spec.timetable)
         except InputError as error:
             diagnostics.add(*error.diagnostics)
             return scenario
@@ -57,32 +59,6 @@ def with_actual_times(spec: Spec) -> Spec:
         tests=tests,
         inputs=tuple(dict.fromkeys((*spec.inputs, *paths))),
         diagnostics=spec.diagnostics + diagnostics.found,
-    )
-
-
-def _with_earlier_round(scenario: Scenario, done: Mapping[str | None, Scenario]) -> Scenario:
-    """A later round begins with the disruptions of the earlier one, to which its file may have added."""
-    if scenario.after is None:
-        return scenario
-    written, earlier = scenario.after.scenario, done[scenario.after.scenario.name]
-    if (scenario.now or 0) < (earlier.now or 0):
-        message = f"this round's `now` is before that of {earlier.name}"
-        raise InputError([Diagnostic(message, scenario.after.folder.span, "write a later `now`")])
-    incidents = [
-        each
-        for each in scenario.incidents[len(written.incidents) :]
-        if each.kind != "cancel" or Cancel(each.train or "") not in earlier.cuts
-    ]
-    cuts = [each for each in scenario.cuts[len(written.cuts) :] if each not in earlier.cuts]
-    for cut in (each for each in cuts if isinstance(each, Turn)):
-        if gone := [name for name in (cut.arriving, cut.departing) if Cancel(name) in earlier.cuts]:
-            message = f"{gone[0]} is cancelled in {earlier.name}, so it cannot be turned"
-            raise InputError([Diagnostic(message, scenario.after.folder.span, "remove that `turn`")])
-    return replace(
-        scenario,
-        after=scenario.after._replace(scenario=earlier),
-        cuts=(*earlier.cuts, *cuts),
-        incidents=(*earlier.incidents, *incidents),
     )
 
 
@@ -105,8 +81,16 @@ def _with_file(scenario: Scenario, spec: Spec, diagnostics: Diagnostics) -> Scen
     if now is None and actual.as_of is not None:
         scenario = replace(scenario, now=actual.as_of)
     scenario = _with_cancellations(scenario, actual, spec)
+    passed = passed_stops(actual, scenario, spec)
     actual = fitted(actual, scenario, spec, place, diagnostics)
-    return replace(scenario, actual=actual, incidents=(*scenario.incidents, *_delays(actual, scenario, spec)))
+    timed = {each[:2] for each in actual.sightings}
+    return replace(
+        scenario,
+        actual=actual,
+        incidents=(*scenario.incidents, *_delays(actual, scenario, spec)),
+        skipped=(*(each for each in scenario.skipped if each not in timed), *passed),
+        parted=tuple(dict.fromkeys((*scenario.parted, *actual.parted))),
+    )
 
 
 def _with_cancellations(scenario: Scenario, actual: Actual, spec: Spec) -> Scenario:

@@ -8,6 +8,7 @@ from railspec.formats.actual.publishing import trip_updates
 from railspec.formats.actual.service_day import calendar_of
 from railspec.lower.spec import Scenario, Spec
 from railspec.plan.actual.loading import feed_ids, timetable_statements
+from railspec.plan.actual.rounds import latest_with_actual
 from railspec.railway.results import Result, TripUpdates
 from railspec_dsl.diagnostics import Diagnostic, Diagnostics, InputError
 
@@ -17,7 +18,8 @@ class Publisher:
 
     def __init__(self, spec: Spec, scenario: Scenario) -> None:
         bindings()
-        statements, self._actual = timetable_statements(spec), scenario.actual
+        statements, source = timetable_statements(spec), latest_with_actual(scenario)
+        self._actual = source.actual if source else None
         calendar = calendar_of(statements)
         day = (self._actual and self._actual.day) or calendar.date
         if day is None:
