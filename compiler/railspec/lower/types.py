@@ -307,6 +307,7 @@ FIELDS: dict[Type, dict[str, Type]] = {
         "next": Type.WORKING,
         "from_depot": Type.DEPOT,
         "to_depot": Type.DEPOT,
+        "skips_depot": Type.TRUTH,
         "layover": Type.DURATION,
     },
     Type.VISIT: _IN_A_DEPOT,

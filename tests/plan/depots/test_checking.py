@@ -172,3 +172,89 @@ def test_the_rules_agree_with_a_plain_replay(tmp_path):
         assert found == expected or (found == expected - {"blocked"} and "capacity" in found)
         seen |= found or {"none"}
     assert seen >= {"none", "capacity", "blocked"}
+
+
+CLEANING = "U1,W1,08:03,08:40,cleaning"
+
+
+@pytest.mark.parametrize(
+    ("rows", "rules"),
+    [
+        ("U1,W1,08:03,08:10,cleaning\nU1,W1,08:10,08:40,", ["task_duration"]),
+        ("U1,W1,08:03,08:10,cleaning\nU1,W1,08:35,08:40,", ["task_duration"]),
+        ("U1,W1,08:03,08:33,cleaning\nU1,W1,08:33,08:40,", []),
+        ("U1,W1,08:03,08:10,cleaning\nU1,W1,08:10,08:40,cleaning", []),
+        ("U1,W1,08:03,08:40,\nU1,W1,08:05,08:35,cleaning", []),
+        ("U1,W1,08:03,09:30,cleaning\nU1,W1,08:35,08:40,", ["move_time"]),
+    ],
+)
+def test_several_rows_on_one_track(tmp_path, rows, rules):
+    assert [rule for rule, _ in broken(checked(tmp_path, (CLEANING, rows)))] == rules
+
+
+def test_a_past_task_is_not_cut_short_afterwards(tmp_path):
+    edit = CLEANING, "U1,W1,08:03,08:10,cleaning\nU1,W1,08:10,08:40,"
+    verdict = checked(tmp_path, edit, text="scenario s { now 09:30 }", scenario="s")
+    assert list(dict(broken(verdict))) == ["task_duration"]
+
+
+def without_planned_shunting(folder, *edits, text=""):
+    return shuttle(folder, ("line.rail", [('shunting from "shunting.csv"\n', ""), *edits]), text=text)
+
+
+def written(folder, *edits):
+    shutil.copy(shuttle(folder, *edits) / "timetable.csv", folder / "plan.csv")
+    return folder
+
+
+def test_an_entry_does_not_move_into_the_past(tmp_path):
+    later = "shunting.csv", [("U2,In1,10:54,10:57", "U2,In1,10:56,10:57")]
+    spec = railspec.load(shuttle(tmp_path / "spec", later, text="scenario s { now 10:55 }"))
+    verdict = railspec.check(spec, scenario="s", plan=written(tmp_path / "result"))
+    assert list(dict(broken(verdict))) == ["future_shunting"]
+
+
+@pytest.mark.parametrize(("now", "rules"), [("07:45", []), ("09:00", ["kept_unit"])])
+def test_a_unit_that_went_in_has_been_in_though_no_table_says_where(tmp_path, now, rules):
+    text = f"waive task_done\nscenario s {{ now {now}; allow unit changes }}"
+    spec = railspec.load(without_planned_shunting(tmp_path / "spec", text=text))
+    rows = (tmp_path / "spec/shunting.csv").read_text()
+    visit = rows[rows.index("U1,In1,07:54") : rows.index("U2,S1,,")]
+    edits = ("units.csv", [("T2\nU1,E8,East", "T2")]), ("shunting.csv", [(visit, "")])
+    verdict = railspec.check(spec, scenario="s", plan=written(tmp_path / "result", *edits))
+    assert list(dict(broken(verdict))) == rules
+
+
+def test_a_result_without_its_shunting_does_not_pass(tmp_path):
+    spec, result = railspec.load(without_planned_shunting(tmp_path / "spec")), written(tmp_path / "result")
+    (result / "shunting.csv").unlink()
+    with pytest.raises(railspec.InputError, match="the folder has no shunting"):
+        railspec.check(spec, plan=result)
+    assert railspec.check(spec, plan=result / "plan.csv").passed
+
+
+def test_two_moves_that_meet_head_on_where_there_is_no_area(tmp_path):
+    edits = (
+        ("line.rail", [("S1..S3 takes 3min via North", "S1..S3 takes 3min")]),
+        ("shunting.csv", [("U3,S3,,,", "U3,S3,,10:50,\nU3,In1,10:53,10:53,\nU3,S3,10:56,,")]),
+    )
+    assert railspec.check(railspec.load(shuttle(tmp_path, *edits))).passed
+    meeting = "U3,S3,,10:40,\nU3,H1,10:42,10:42,\nU3,S2,10:44,10:58,\nU3,In1,11:01,,"
+    spec = railspec.load(shuttle(tmp_path, edits[0], ("shunting.csv", [("U3,S3,,,", meeting)])))
+    assert list(dict(broken(railspec.check(spec)))) == ["opposing_moves"]
+
+
+def test_units_that_may_stand_in_any_order_do_not_leave_a_dead_end_together(tmp_path):
+    spec = railspec.load(without_planned_shunting(tmp_path / "spec", (" via North", "")))
+    early = "U2,S1,,07:03,\nU2,In1,07:06,07:06,", "U2,S1,,06:53,\nU2,In2,06:56,07:06,"
+    verdict = railspec.check(spec, plan=written(tmp_path / "result", ("shunting.csv", [early])))
+    assert list(dict(broken(verdict))) == ["last_in_first_out"]
+
+
+def test_a_task_that_no_track_is_for_gets_a_warning(tmp_path):
+    folder = without_planned_shunting(tmp_path, ("W1 for cleaning", "W1 for cleanings"))
+    warning = railspec.check(railspec.load(folder)).diagnostics[0]
+    assert (warning.message, warning.hint) == (
+        "no track is for cleaning, so it cannot be done",
+        "did you mean cleanings?",
+    )

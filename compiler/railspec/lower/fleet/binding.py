@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from railspec.lower.fleet.itineraries import depths_in, itineraries_in
+from railspec.lower.fleet.itineraries import depths_in, itineraries_in, task_ends_in
 from railspec.lower.fleet.reading import is_about_fleet, kinds_needed
 from railspec.lower.fleet.record import Record, records_of
 from railspec.lower.fleet.unit_tables import in_planned_order, unit_tables
@@ -42,7 +42,8 @@ def with_shunting(
     """For a world that has these units, which are in the planned order."""
     fleet, trains = world.spec.fleet, as_timetable(world, plan)
     depths = depths_in(rows, False) if fleet.shunting is None else depths_in(fleet.shunting, True)
-    yard, itineraries = YardTables(world, trains, records, depths), itineraries_in(rows, units, trains, fleet)
+    yard = YardTables(world, trains, records, depths, task_ends_in(rows))
+    itineraries = itineraries_in(rows, units, trains, fleet)
     for unit in units:
         yard.add(unit, itineraries[unit.name])
     return with_yard(world, plan, yard)

@@ -66,6 +66,16 @@ def depths_in(rows: Sequence[ShuntingRow], by_leaving: bool) -> dict[str, int]:
     return {unit: start for unit, (start, _) in keys.items()}
 
 
+def task_ends_in(rows: Sequence[ShuntingRow]) -> dict[tuple[str, str, int], int]:
+    """By unit, task and start, when the table has it end. It may go on in the next row."""
+    ends: dict[tuple[str, str, int], int] = {}
+    for row in sorted(rows, key=lambda each: -(each.start or 0)):
+        if row.task:
+            end = END_OF_DAY if row.end is None else row.end
+            ends[row.unit, row.task, row.start or 0] = ends.get((row.unit, row.task, end), end)
+    return ends
+
+
 def rows_of(unit: str, itinerary: Itinerary, fleet: Fleet) -> Iterator[ShuntingRow]:
     for stand in itinerary:
         depot = fleet.depots[stand.depot]
@@ -90,7 +100,8 @@ def _itinerary(rows: Sequence[ShuntingRow], unit: Unit, trains: Timetable, fleet
         visit = next((at for at, (since, until) in enumerate(periods) if since <= start < until), NO_VISIT)
         stand = _placed(row.track, visit, visits, fleet)._replace(arr=start, dep=end)
         if stands and stands[-1][:3] == stand[:3]:
-            stand = stands.pop()._replace(dep=end)
+            stand = stands.pop()
+            stand = stand._replace(dep=max(end, stand.dep))
         if due := next((each for each in left if fleet.tasks[each[1]].name == row.task), None):
             left.remove(due)
             stand = stand._replace(jobs=(*stand.jobs, Job(due[1], start)))

@@ -14,7 +14,7 @@ from railspec.lower.world import windows
 from railspec.lower.world.evaluator import Evaluator
 from railspec.lower.world.members import Column
 from railspec.lower.world.world import World
-from railspec.railway.fleet import Unit, Working, numbered, running
+from railspec.railway.fleet import Unit, Working, gates_of, numbered, running
 from railspec.railway.timetable import Timetable
 from railspec_dsl.diagnostics import name_key
 
@@ -116,6 +116,11 @@ def _deficits(world: World) -> Counter[int]:
 def _workings(world: World, units: Sequence[Unit]) -> dict[str, Column]:
     fleet, trains, events = world.spec.fleet, world.tables[Type.TRAIN], world.tables[Type.EVENT]
     planned = {(unit.name, train) for unit in fleet.units for train in unit.trains}
+    entries = {
+        each.train: fleet.depots[depot_number(fleet, each.depot)].station
+        for each in gates_of(fleet.units, world.spec.timetable)
+        if each.kind == "entry"
+    }
     rows: list[Row] = []
     for number, unit in enumerate(units):
         works, first = running(unit, world.timetable), len(rows)
@@ -123,7 +128,10 @@ def _workings(world: World, units: Sequence[Unit]) -> dict[str, Column]:
         for at, each in enumerate(works):
             if each.kind == "train" and (train := world.timetable.train_named(each.name)) is not None:
                 row = {"unit": number, "train": train, "from_depot": depots[at], "to_depot": depots[at + 2]}
-                row |= {"fits": fleet.fits(unit.unit_class, world.timetable.trains[train])}
+                row["fits"] = fleet.fits(unit.unit_class, world.timetable.trains[train])
+                row["skips_depot"] = (
+                    row["to_depot"] < 0 and entries.get(each.name) == trains["destination"][train]
+                )
                 row |= {
                     "changed": (unit.name, each.name) not in planned,
                     "first": len(rows) == first,

@@ -8,7 +8,7 @@ from itertools import pairwise
 import numpy as np
 
 from railspec.graph.model import TRUE
-from railspec.lower.fleet.itineraries import NO_VISIT, Itinerary, Stand, depot_number
+from railspec.lower.fleet.itineraries import NO_VISIT, Itinerary, Job, Stand, depot_number, task_ends_in
 from railspec.lower.fleet.record import Record, gate_event
 from railspec.lower.fleet.unit_tables import Row, table_of
 from railspec.lower.types import SHUNTED, Type
@@ -22,14 +22,19 @@ from railspec_dsl.diagnostics import name_key
 class YardTables:
     """Takes one itinerary for each unit or, from a planner, several, each present under its own literal.
 
-    `depths` order the units that begin the day on one track.
+    `depths` order the units that begin the day on one track. `task_ends` are those of a written table.
     """
 
     def __init__(
-        self, world: World, trains: Timetable, records: Mapping[str, Record], depths: Mapping[str, int]
+        self,
+        world: World,
+        trains: Timetable,
+        records: Mapping[str, Record],
+        depths: Mapping[str, int],
+        task_ends: Mapping[tuple[str, str, int], int] | None = None,
     ) -> None:
         self._world, self._fleet, self._trains = world, world.spec.fleet, trains
-        self._records, self._depths = records, depths
+        self._records, self._depths, self._task_ends = records, depths, task_ends or {}
         self._units = numbered(each.name for each in self._fleet.units)
         self._areas, self._kinds = numbered(self._fleet.area_names), numbered(self._fleet.task_names)
         self._rows: dict[Type, list[Row]] = {kind: [] for kind in SHUNTED}
@@ -115,6 +120,16 @@ class YardTables:
             return self._rows[Type.DEPOT_STAY][-1]["arr"]
         return self._moment(start, record.tasks_begun.get(task))
 
+    def _task_end(self, job: Job, moment: int) -> int:
+        """That `moment`, unless the table has the task stop sooner while the unit stays."""
+        task = self._fleet.tasks[job.task]
+        key = task.unit, task.name, job.start
+        written = self._task_ends.get(key)
+        if written is None or written >= self._moments[moment - self._world.count(Type.EVENT)][0]:
+            return moment
+        happened = written < self._world.now and task_ends_in(self._fleet.shunting or ()).get(key) == written
+        return self._moment(written, written if happened else None)
+
     def _ends(self, visit: Visit, stays: Sequence[tuple[int, Stand]], record: Record) -> None:
         if stays:
             first, last = (self._rows[Type.DEPOT_STAY][stays[end][0]] for end in (0, -1))
@@ -159,7 +174,7 @@ class YardTables:
             ends = [*(each.start for each in own.jobs[1:]), own.dep]
             track = self._fleet.depots[stand.depot].tracks[stand.track]
             for job, (_, start), end in zip(stand.jobs, own.jobs, ends, strict=False):
-                row = {"done": True, "stay": first_stay + at, "start": start, "end": end}
+                row = {"done": True, "stay": first_stay + at, "start": start, "end": self._task_end(job, end)}
                 row["fits"] = track.serves(self._fleet.tasks[job.task].name)
                 done[job.task] = self._in_depot(stand.depot, job.start) | row
         for number, task in enumerate(self._fleet.tasks):

@@ -14,10 +14,11 @@ from railspec.lower.fleet.reading import is_about_fleet
 from railspec.lower.spec import Spec
 from railspec.lower.world.windows import Windows
 from railspec.lower.world.world import World
+from railspec.plan.checking import PLAN_FILE
 from railspec.railway.depots import ShuntingRow
 from railspec.railway.fleet import Unit
 from railspec.railway.results import Verdict, Violation
-from railspec_dsl.diagnostics import Diagnostics
+from railspec_dsl.diagnostics import Cell, Diagnostic, Diagnostics, InputError
 
 
 def fleet_findings(
@@ -51,6 +52,16 @@ def with_written_fleet(
     world: World, plan: Windows, plan_path: Path | None, diagnostics: Diagnostics
 ) -> tuple[World, Windows]:
     return with_fleet(world, plan, *written_tables(world.spec, plan_path, diagnostics))
+
+
+def require_shunting(spec: Spec, plan_path: Path | None) -> None:
+    """A result's folder does not pass as a whole while nothing says what happens in its depots."""
+    fleet = spec.fleet
+    is_needed = fleet.depots and fleet.shunting is None and plan_path is not None and plan_path.is_dir()
+    if plan_path and is_needed and not (plan_path / SHUNTING_FILE).is_file():
+        message = f"the folder has no {SHUNTING_FILE}, and the spec no planned shunting to stand in"
+        hint = f"`solve` writes it. To check the trains alone, give --plan {plan_path / PLAN_FILE}"
+        raise InputError([Diagnostic(message, Cell(str(plan_path)), hint)])
 
 
 def written_tables(

@@ -59,6 +59,8 @@ class Gaps:
                 last = each.arr if there >= self._room else last
             if each.arr > own.arr or (each.arr == 0 == own.arr and (each.depth or 0) > (own.depth or 0)):
                 in_front.append(each._replace(arr=each.arr or -1))
-            elif own.arr < each.dep < END_OF_DAY and self._room > 1 and (own.arr or own.depth != each.depth):
+            elif each.arr == 0 == own.arr and each.depth == own.depth:
+                in_front.append(each._replace(arr=each.dep - 1))
+            elif own.arr < each.dep < END_OF_DAY and self._room > 1:
                 last = min(last, each.dep - 1)
         return Leaving(last, in_front if self._room > 1 else ())

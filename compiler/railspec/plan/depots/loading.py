@@ -10,6 +10,7 @@ from railspec.formats.spec_files import beside
 from railspec.railway.constants import Constant
 from railspec.railway.depot_layout import DepotBuilder
 from railspec.railway.fleet import Fleet, Unit
+from railspec.railway.naming import suggestion
 from railspec.railway.network import Network
 from railspec.railway.timetable import Timetable
 from railspec_dsl import syntax
@@ -51,6 +52,7 @@ def load_fleet(
         for task in read_tasks(beside(each), timetable, fleet, diagnostics, each.span)
     ]
     fleet = replace(fleet, tasks=tuple(tasks))
+    _warn_of_tasks_without_track(fleet, diagnostics)
     if diagnostics.errors or not tables["shunting"]:
         return fleet
     rows = [
@@ -59,6 +61,15 @@ def load_fleet(
         for row in read_shunting(beside(each), timetable, fleet, diagnostics, each.span)
     ]
     return replace(fleet, shunting=tuple(rows))
+
+
+def _warn_of_tasks_without_track(fleet: Fleet, diagnostics: Diagnostics) -> None:
+    tracks = [each for depot in fleet.depots for each in depot.tracks]
+    for task in {each.name: each for each in reversed(fleet.tasks)}.values():
+        if not any(each.serves(task.name) for each in tracks):
+            served = sorted({name for each in tracks for name in each.tasks})
+            hint = suggestion(task.name, served, "tasks with a track", f"add `for {task.name}` to a track")
+            diagnostics.warning(f"no track is for {task.name}, so it cannot be done", task.place, hint)
 
 
 def _units(

@@ -33,7 +33,7 @@ class Occupancy:
         self.depots = depots
         self.on_track: dict[tuple[int, int], list[Hold]] = defaultdict(list)
         self.closed: dict[tuple[int, int, int | None], list[Hold]] = defaultdict(list)
-        self._in_area: dict[tuple[int, str], list[Hold]] = defaultdict(list)
+        self._in_area: dict[tuple[int, object], list[Hold]] = defaultdict(list)
         self._held: dict[str, list[tuple[list[Hold], Hold]]] = defaultdict(list)
         for depot, track, other, start, end, _ in closures:
             self.closed[depot, track, other].append(Hold(start, end, CLOSED))
@@ -49,10 +49,9 @@ class Occupancy:
             self._held[name].append((self.on_track[stand.depot, stand.track], hold))
         for one, other in pairwise(itinerary):
             route = self.depots[one.depot].route(one.track, other.track) if one.visit == other.visit else None
-            if route and route.area:
-                self._held[name].append(
-                    (self._in_area[one.depot, route.area], Hold(one.dep, other.arr, name))
-                )
+            if route:
+                own = self._in_area[one.depot, route.area or (route.origin, route.destination)]
+                self._held[name].append((own, Hold(one.dep, other.arr, name)))
         for holds, hold in self._held[name]:
             holds.append(hold)
             holds.sort(key=lambda each: each.arr)
@@ -95,6 +94,8 @@ class Occupancy:
         for each in met if holds > 1 else ():
             if each.arr == arr == 0:
                 if depth is None or each.depth is None:
+                    if dep == each.dep != END_OF_DAY:
+                        yield each.unit
                     continue
                 deeper, outer = (own, each) if depth < each.depth else (each, own)
             else:
@@ -112,8 +113,8 @@ class Occupancy:
         return 1 if details.kind == "access" else details.holds
 
     def on_route(self, depot: int, route: Route) -> Sequence[Hold]:
-        """The moves in its area, and its closures, in order."""
-        moves = self._in_area[depot, route.area] if route.area else []
+        """The moves in its area, or with none those that come the other way, and its closures, in order."""
+        moves = self._in_area[depot, route.area or (route.destination, route.origin)]
         closed = self.closed.get((depot, route.origin, route.destination))
         return sorted([*moves, *closed], key=lambda each: each.arr) if closed else moves
 
