@@ -82,6 +82,10 @@ def check(railway: Railway, scenario: Scenario | None, plan_path: Path | None) -
         return verdict
     diagnostics = Diagnostics()
     world, plan = as_written(railway, scenario, plan_path, diagnostics)
+    if railway.spec.fleet.units:
+        from railspec.plan.depots.checking import require_shunting
+
+        require_shunting(railway.spec, plan_path)
     findings = examine(world, plan)
     objective = None if scenario is None else findings.objectives[0]
     return Verdict(violations(findings), _notes(world) + diagnostics.found, objective)

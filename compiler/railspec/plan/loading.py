@@ -45,7 +45,7 @@ def load_spec(path: Path, overrides: Mapping[str, str], unsaved: Mapping[str, st
         hint = f'name the .rail file that has `timetable from "{path.name}"`; a plan goes after --plan'
         raise InputError([Diagnostic("this is a table, not a spec", Cell(str(path)), hint)])
     diagnostics = Diagnostics(MOST_ERRORS)
-    sources = read_spec_files(path, diagnostics, unsaved)
+    sources = read_spec_files(path, diagnostics, unsaved, overrides.values())
     statements = [statement for file in sources.files for statement in file.statements]
     values = {
         name: parse_expression(Source(f"--set {name}", text), diagnostics) for name, text in overrides.items()
