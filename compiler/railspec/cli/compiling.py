@@ -90,7 +90,8 @@ def _write_sumo(
 ) -> None:
     made = api.compile_sumo(spec, scenario=scenario, plan=plan)
     files = {folder / name: text for name, text in made.files.items()}
-    write_files(files, [*spec.files, *filter(None, [plan])])
+    given = spec.files_for(scenario) if scenario else spec.files
+    write_files(files, [*given, *filter(None, [plan])])
     output.diagnostics(made.diagnostics)
     output.result(
         str, lambda: {"diagnostics": [diagnostic_json(each) for each in made.diagnostics]}, list(files)

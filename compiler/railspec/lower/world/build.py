@@ -20,6 +20,7 @@ from railspec.lower.world.transfers import planned_transfers
 from railspec.lower.world.windows import planned_platforms, usable_platforms
 from railspec.lower.world.world import Trust, World
 from railspec.railway import cuts
+from railspec.railway.actual import as_reported
 from railspec.railway.depots import DepotClosure
 from railspec.railway.fleet import Fleet
 from railspec.railway.timetable import Timetable
@@ -38,14 +39,17 @@ def build_world(
     `told` are the duties that the crews were last given, if not the planned ones.
     """
     timetable, identity = changed or after_cuts(spec.timetable, scenario.cuts)
+    if not changed:
+        timetable = as_reported(timetable, spec.timetable, scenario.skipped, scenario.parted)
     world = _world(spec, scenario, timetable, identity)
     world.trust = trust or Trust()
-    if scenario.cuts:
+    if scenario.cuts or scenario.parted:
         _replace_unusable_platforms(world)
+    _keep_runs_to_skipped_stops(world)
     uncut = world
     if (scenario.cuts or changed) and world.rules.transfers:
         uncut = _world(spec, scenario, spec.timetable, np.arange(_first_calls(spec.timetable)[-1]))
-    if scenario.cuts or changed:
+    if scenario.cuts or changed or scenario.skipped or scenario.parted:
         world.make_uncut = lambda: _world(
             spec, scenario, spec.timetable, np.arange(_first_calls(spec.timetable)[-1])
         )
@@ -116,6 +120,17 @@ def _passenger_table(spec: Spec) -> dict[str, Ints]:
     names = ("count", "origin", "destination", "time", "kind")
     table = {name: getattr(spec.demand, name, np.zeros(0, np.int64)) for name in names}
     return table | {"identity": np.arange(len(table["time"]), dtype=np.int64)}
+
+
+def _keep_runs_to_skipped_stops(world: World) -> None:
+    """The run to such a pass is planned no longer than it was, so a late train saves the dwell."""
+    if not world.scenario.skipped:
+        return
+    whole, runs = world.spec.timetable, world.tables[Type.RUN]
+    arrivals = np.array([call.arrival for train in whole.trains for call in train.calls], np.int64)
+    runs["planned duration"] = (
+        arrivals[runs["identity"] + 1] - world.tables[Type.EVENT]["planned"][runs["dep"]]
+    )
 
 
 def _replace_unusable_platforms(world: World) -> None:

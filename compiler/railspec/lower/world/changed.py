@@ -32,6 +32,7 @@ def changed_world(plain: World, allowed: Allowed, switches: Bools) -> World:
     world.begin_at(plain.now, events["happened"][kept_events])
     world.find_alone = lambda: plain.column(Type.EVENT, "alone")[kept_events]
     own = world.tables
+    own[Type.EVENT]["past"] = events["past"][kept_events]
     _link_to_plain(world, plain, running)
     own[Type.CALL]["planned platform"] = calls["planned platform"][kept_calls]
     own[Type.EVENT]["planned service"] = events["service"][kept_events]
