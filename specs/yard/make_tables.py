@@ -35,7 +35,7 @@ OUT_AGAIN = {38: "U23"}
 
 # For the unit that goes in at an exchange: its task, the minutes that it takes, and those until it is due.
 TASKS = {
-    21: ("inspection", 180, 210),
+    21: ("inspection", 180, 270),
     22: ("inspection", 60, 300),
     31: ("inspection", 60, 80),
     **dict.fromkeys((23, 24, 25, 26, 27, 38, 52), ("cleaning", 40, 180)),
