@@ -51,6 +51,12 @@ def test_a_train_with_no_record_was_held_by_one_that_has(tmp_path):
     assert result.violations == ()
 
 
+def test_a_train_that_is_expected_on_time_was_not_held(tmp_path):
+    result = solved(tmp_path, "L1,Aoba,,07:12,\nR1,Daiba,07:10,,\n", "now 07:09")
+    assert [call(result, "R1", "Aoba")[1], call(result, "R1", "Daiba")[0]] == ["07:03:00", "07:10:00"]
+    assert (result.violations, result.baseline >= result.objective) == ((), True)
+
+
 def test_a_recorded_overtake_stands_and_doing_nothing_goes_on_from_it(tmp_path):
     result = solved(tmp_path, "R1,Aoba,,07:03,\nL1,Aoba,,07:06,\n")
     assert call(result, "R1", "Daiba")[0] == "07:10:00"

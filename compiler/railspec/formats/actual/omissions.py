@@ -29,5 +29,6 @@ class Omissions:
 
     def report(self, diagnostics: Diagnostics) -> None:
         for cause, subjects in self._found.items():
-            message = f"{counted(len(subjects), cause.thing)} {cause.outcome}: {listed(dict.fromkeys(subjects), MOST_NAMED)}"
+            named = listed(dict.fromkeys(subjects), MOST_NAMED)
+            message = f"{counted(len(subjects), cause.thing)} {cause.outcome}: {named}"
             diagnostics.add(Diagnostic(message, self._place, cause.hint, cause.severity))

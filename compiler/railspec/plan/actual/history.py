@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from railspec.graph.arrays import Ints
+from railspec.graph.arrays import Floats, Ints
 from railspec.lower.spec import Delay, Scenario
 from railspec.lower.types import Type
 from railspec.lower.world.world import World
@@ -37,7 +37,7 @@ def world_as_recorded(
         railway, replace(unbegun, delays=(*scenario.delays, *_lasting(as_delays(records, timetable, span))))
     )
 
-    past, platforms = _Past(world, records), recorded_platforms(world, records)
+    past, platforms = _Past(world, records, expected), recorded_platforms(world, records)
     set_platforms(replay, platforms)
     alone = times_alone(replay)
     run = _run(replay)
@@ -49,7 +49,7 @@ def world_as_recorded(
     if (ahead := overtakers(world, history, now)).any():
         # Doing nothing cannot take an overtake back, so it keeps the orders that there are now.
         estimates = np.maximum(history, np.where(ahead | (history < now), 0, run))
-        replay.tables[Type.EVENT]["given"] = queued(replay, estimates, past.is_settled)
+        replay.tables[Type.EVENT]["given"] = queued(replay, estimates, past.is_settled | (past.latest < now))
         if (reordered := _run(replay)) is not None:
             history = past.laid_over(reordered, alone)
             world.tables[Type.EVENT]["given"] = reordered
@@ -78,17 +78,22 @@ def _run(world: World) -> Ints | None:
 class _Past:
     """The records, by a world's events. One that is early counts as on time, since no plan has an early event."""
 
-    def __init__(self, world: World, records: Sequence[Sighting]) -> None:
+    def __init__(self, world: World, records: Sequence[Sighting], expected: Sequence[Sighting]) -> None:
         self._world, events, calls = world, world.tables[Type.EVENT], world.tables[Type.CALL]
         firsts = first_calls(world.spec.timetable)
         position = {identity: event for event, identity in enumerate(events["identity"].tolist())}
-        self._times = np.full(len(position), _UNKNOWN, np.int64)
-        for each in records:
-            event = position.get(2 * (firsts[each.train] + each.call) + each.departs)
-            if event is not None:
-                self._times[event] = max(each.time, events["planned"][event])
         self._passes = calls["arr"][~calls["stops"]]
-        self._times[self._passes] = self._times[self._passes + 1]
+
+        def by_event(sightings: Sequence[Sighting]) -> Ints:
+            times = np.full(len(position), _UNKNOWN, np.int64)
+            for each in sightings:
+                event = position.get(2 * (firsts[each.train] + each.call) + each.departs)
+                if event is not None:
+                    times[event] = max(each.time, events["planned"][event])
+            times[self._passes] = times[self._passes + 1]
+            return times
+
+        self._times, self.latest = by_event(records), _latest_by(by_event(expected), world)
         last_record = np.full(world.count(Type.TRAIN), _UNKNOWN)
         np.maximum.at(
             last_record, events["train"], np.where(self._times == _UNKNOWN, _UNKNOWN, events["self"])
@@ -108,7 +113,7 @@ class _Past:
             records, moved = self._times[own], times[own]
             known = np.flatnonzero(records != _UNKNOWN)
             leaves = next_leaves.get(trains["turns_into"][train])
-            if not len(known) and leaves is None:
+            if not len(known) and leaves is None and self.latest[own][0] == np.inf:
                 continue
             most = np.full(len(moved), np.inf)
             if len(known) and moved[last := known[-1]] > records[last]:
@@ -121,12 +126,22 @@ class _Past:
                 most[: len(following)] = (records - planned[own])[following]
             moved[:] = np.minimum(moved, planned[own] + most)
             after = known[-1] + 1 if len(known) else 0
-            moved[after:] = np.maximum(moved[after:], self._least[own][after:])
+            moved[after:] = np.maximum(np.minimum(moved, self.latest[own]), self._least[own])[after:]
             moved[known] = records[known]
             moved[:] = np.maximum.accumulate(np.maximum(moved, planned[own]))
             next_leaves[train] = int(moved[0])
         times[self._passes] = times[self._passes + 1]
         return times
+
+
+def _latest_by(expected: Ints, world: World) -> Floats:
+    """A train is no later now than it is expected to be next. So what it was due to do by then has happened."""
+    events = world.tables[Type.EVENT]
+    latest, known = np.full(len(expected), np.inf), np.flatnonzero(expected != _UNKNOWN)
+    for event in known[np.unique(events["train"][known], return_index=True)[1]].tolist():
+        before = slice(world.tables[Type.TRAIN]["dep"][events["train"][event]], event)
+        latest[before] = events["planned"][before] + expected[event] - events["planned"][event]
+    return np.where(latest < (world.scenario.now or 0), latest, np.inf)
 
 
 def _last_of_each_unit_first(turns_into: Sequence[int]) -> Iterator[int]:
