@@ -1,12 +1,14 @@
 """Restarts: the ring's ten demands, BART, and the search beside the published genetic algorithm and SciPy's."""
 
 import contextlib
+import csv
 import json
 import math
 import runpy
 import shutil
 import statistics
 import sys
+from collections import Counter
 
 import numpy as np
 
@@ -16,6 +18,7 @@ from tests.bench.timing import ROOT, Failure
 
 RING = ROOT / "specs" / "ring"
 SEEDS, PUBLISHED_CUT = range(10), 0.677
+STATION_HOLDS, TRAIN_HOLDS = 1000, 400
 RING_SIMULATIONS, BART_SIMULATIONS, BART_TIME_LIMIT = 1000, 500, 240
 
 # Hino and Arai give no size of population.
@@ -52,6 +55,11 @@ def restarts(runner, findings):
         f"median {statistics.median(cuts):.1%}, from {min(cuts):.1%} to {max(cuts):.1%}",
         statistics.median(cuts) >= PUBLISHED_CUT,
     )
+    least = sum(
+        each.answers[0]["objective"] == unavoidable_overflow(ring)
+        for ring, each in zip(rings, timings, strict=True)
+    )
+    findings.target("ring: only the overflow that no restart avoids", f"{least} of ten", least == len(rings))
     compared = {
         "ring, median of ten": [runner.timed(__name__, each, RING_SIMULATIONS, once=True) for each in rings]
     }
@@ -68,6 +76,23 @@ def restarts(runner, findings):
         medians = {name: statistics.median(each["cuts"][name] for each in answers) for name in SEARCHES}
         row = {"case": case, "plans simulated by each": number(answers[0]["simulations"])}
         findings.rows.append(row | {name: f"{cut:.1%}" for name, cut in medians.items()})
+
+
+def unavoidable_overflow(ring):
+    """Counted from the demand alone.
+
+    Nobody leaves Higashi or Nishi before the first train comes. From Kita it brings all who waited there for that
+    station. The other way round it is full, with those from the three other stations.
+    """
+    waiting, from_kita = Counter(), Counter()
+    with (ring / "demand.csv").open(encoding="utf-8") as file:
+        for row in csv.DictReader(file):
+            waiting[row["origin"]] += int(row["passengers"])
+            from_kita[row["destination"]] += int(row["passengers"]) * (row["origin"] == "Kita")
+    return sum(
+        max(0, min(waiting[each], STATION_HOLDS) + min(from_kita[each], TRAIN_HOLDS) - STATION_HOLDS)
+        for each in ("Higashi", "Nishi")
+    )
 
 
 def _solved(runner, findings, spec, *options):

@@ -16,6 +16,9 @@ if TYPE_CHECKING:
 
 Period = tuple[int, int]
 
+# A column of the calls where trains are late for other reasons too: when each would leave with no suspension.
+DUE = "due departure"
+
 
 class Queue(NamedTuple):
     """One pattern's departures after one suspension, as calls in the order of the timetable.
@@ -57,6 +60,7 @@ def queues(world: World) -> list[Queue]:
     """Trains with the same service and stops form a pattern. A departure counts after the last suspension before it."""
     calls, trains, closed = world.tables[Type.CALL], world.tables[Type.TRAIN], closed_departures(world)
     station, stops, planned = (calls[name].tolist() for name in ("station", "stops", "planned departure"))
+    due = calls.get(DUE, calls["planned departure"]).tolist()
     found: dict[tuple[int, tuple[int, ...], int], Queue] = {}
     for service, first, last in zip(
         *(trains[each].tolist() for each in ("service", "first", "last")), strict=True
@@ -66,7 +70,9 @@ def queues(world: World) -> list[Queue]:
         entered, placed = set[int](), set[int]()
         for call in own:
             periods = closed.get(call, [])
-            reopens = max((end for start, end in periods if start <= planned[call]), default=None)
+            # One that is late until after the reopening was not caught, and the others need not wait for it.
+            time = due[call] if any(start <= due[call] < end for start, end in periods) else planned[call]
+            reopens = max((end for start, end in periods if start <= time), default=None)
             if reopens is not None and reopens not in placed:
                 placed.add(reopens)
                 queue = found.setdefault(
@@ -74,7 +80,7 @@ def queues(world: World) -> list[Queue]:
                 )
                 if reopens not in entered:
                     queue.waiting.append(call)
-                elif planned[call] < reopens:
+                elif time < reopens:
                     queue.under_way.append(call)
             entered.update(end for _, end in periods)
     for queue in found.values():
@@ -84,8 +90,10 @@ def queues(world: World) -> list[Queue]:
     return [queue for queue in in_order if queue.waiting or queue.under_way]
 
 
-def add_restarts(world: World) -> None:
+def add_restarts(world: World, due: Ints | None = None) -> None:
     """Fills the collection `restarts`. Its `at_once` is added when first asked for, and `queue` is for the planner."""
+    if due is not None:
+        world.tables[Type.CALL][DUE] = due
     restart = world.scenario.restart
     policy = restart.policy if restart else RestartPolicy(0, 0, 0)
     rows = [

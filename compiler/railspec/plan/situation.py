@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
 
 from railspec.graph.arrays import Ints
 from railspec.lower.passengers.measures import SimulatedMeasures
+from railspec.lower.restarts import add_restarts
 from railspec.lower.spec import Assignment, Scenario, Spec
 from railspec.lower.types import Type
 from railspec.lower.world.build import build_world
@@ -43,7 +45,8 @@ def world_of(railway: Railway, scenario: Scenario) -> World:
     if scenario.now is not None:
         begun = any(incident.start < scenario.now for incident in scenario.incidents)
         planned = world.tables[Type.EVENT]["planned"]
-        world.begin_at(scenario.now, _history(railway, scenario) if begun else planned)
+        history = _with_nothing_done(_before_anything_happened(railway, scenario)) if begun else planned
+        world.begin_at(scenario.now, history)
     return world
 
 
@@ -81,11 +84,25 @@ def _before_anything_happened(
     changed: tuple[Timetable, Ints] | None = None,
 ) -> World:
     world = build_world(railway.spec, scenario, railway.trust, changed, told)
+    if scenario.restart and (scenario.delays or not all(each.lines for each in scenario.incidents)):
+        # A late train is caught where it is, and not where the timetable has it.
+        unsuspended = _before_anything_happened(railway, _unsuspended(railway, scenario), told, changed)
+        add_restarts(world, _with_nothing_done(unsuspended)[world.tables[Type.CALL]["dep"]])
     if scenario.incidents:
         world.find_alone = lambda: _alone(world)
     world.find_at_once = cache(lambda: _at_once(world))
     world.find_simulated = cache(lambda: _study(world))
     return world
+
+
+def _unsuspended(railway: Railway, scenario: Scenario) -> Scenario:
+    return replace(
+        scenario,
+        restart=None,
+        facts=tuple(each for each in scenario.facts if each.kind is not Type.SUSPENSION),
+        objectives=railway.spec.undisrupted.objectives,
+        within=None,
+    )
 
 
 # A plain `check` needs none of these runs, so the simulator is imported only for them.
@@ -110,10 +127,9 @@ def _study(world: World) -> SimulatedMeasures:
     return Study(world)
 
 
-def _history(railway: Railway, scenario: Scenario) -> Ints:
-    """The run with nothing done. If that deadlocks, each unit is taken to have run by itself."""
+def _with_nothing_done(world: World) -> Ints:
+    """If that run deadlocks, each unit is taken to have run by itself."""
     from railspec.plan.baseline import nothing_done
 
-    world = _before_anything_happened(railway, scenario)
     plan = nothing_done(world).plan
     return _alone(world) if plan is None else plan.earliest.astype(np.int64)

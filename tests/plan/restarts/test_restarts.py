@@ -2,6 +2,7 @@
 
 import itertools
 import json
+import re
 import runpy
 import threading
 from dataclasses import replace
@@ -22,6 +23,7 @@ from railspec.railway.clock import clock_time
 from railspec.report.as_json import result_json
 from railspec.report.page import report_html
 from railspec.report.terminal import result_text
+from tests.bench.restarts import unavoidable_overflow
 from tests.simulation.small import departures, scenario, write, write_meetings
 
 RING = Path(__file__).parents[3] / "specs/ring"
@@ -182,6 +184,34 @@ def test_a_train_that_cannot_reach_its_stop_is_named(tmp_path):
     assert warnings == ["L2 cannot reach B until the line reopens"]
 
 
+@pytest.mark.parametrize(
+    ("late", "first", "under_way"),
+    [
+        ("delay E_0700 at 西 by 9min", ["E_0700", "E_0710"], []),
+        ("delay E_0700 at 中央 by 9min", ["E_0710", "E_0720"], ["E_0700"]),
+        ("slow 西 -> 中央 by 5min during 07:00..07:01", ["E_0710", "E_0720"], ["E_0700"]),
+        ("delay E_0700 at 西 by 1min", ["E_0710", "E_0720"], []),
+        ("delay E_0700 at 西 by 40min", ["E_0710", "E_0720"], []),
+    ],
+)
+def test_a_late_train_restarts_from_where_it_was_caught(tmp_path, late, first, under_way):
+    east = railspec.simulate(cross(tmp_path, SUSPEND, RESTART, late)).restarts[0]
+    assert [[each.train for each in own] for own in (east.first, east.under_way)] == [first, under_way]
+
+
+def test_crowds_with_no_restart_to_thin_them_get_a_warning(tmp_path):
+    result = railspec.solve(cross(tmp_path, SUSPEND, "minimize overflow"))
+    assert [each.message for each in result.diagnostics] == [
+        "the scenario has no `restart`, so no train is held to thin the crowds"
+    ]
+
+
+def test_a_queue_that_is_never_let_in_is_not_said_to_end(tmp_path):
+    result = railspec.simulate(cross(tmp_path, SUSPEND, RESTART, "capacity station = 0 at 西"))
+    assert re.search("Queues gone by +never", result_text(result))
+    assert result_json(result)["crowds"]["plan"]["queues_end"] is None
+
+
 def test_ctrl_c_keeps_what_the_search_has_found(tmp_path):
     spec, stop = cross(tmp_path, SUSPEND, RESTART, "minimize overflow"), threading.Event()
     at_once = railspec.simulate(spec).objective
@@ -207,6 +237,8 @@ def test_a_config_gives_the_same_crowds_and_restarts(tmp_path):
         ([SUSPEND, RESTART.replace("2 trains", "1.5 trains")], "this is not a number of trains"),
         ([SUSPEND, RESTART, RESTART], "this scenario already has a `restart`"),
         ([SUSPEND, RESTART, "allow swaps"], "`restart` counts the trains of each pattern"),
+        (["capacity station = -5"], "`capacity station` cannot be negative"),
+        (["load <= 100% - 120%"], "`load` cannot be negative"),
         (["suspend on 中央 during 07:00..08:00"], "no line 中央"),
     ],
 )
@@ -221,6 +253,12 @@ def test_the_ring_has_the_published_setting_and_the_demand_of_its_first_seed(tmp
     assert (len(spec.network.stations), len(spec.network.services), spec.demand.count.sum()) == (4, 4, 3825)
     runpy.run_path(str(RING / "make_demand.py"))["write_demand"](0, tmp_path / "demand.csv")
     assert (tmp_path / "demand.csv").read_text() == (RING / "demand.csv").read_text()
+
+
+def test_on_the_ring_the_first_trains_bring_what_no_restart_can_avoid():
+    """978 wait at Higashi and 316 come from Kita. At Nishi they are 970 and 292. Each holds 1,000."""
+    overflow = railspec.simulate(railspec.load(RING)).simulation.crowds.overflow
+    assert (overflow[1], overflow[3], unavoidable_overflow(RING)) == (294, 262, 294 + 262)
 
 
 def test_a_timetable_that_begins_at_the_reopening_lists_its_restarts(tmp_path):

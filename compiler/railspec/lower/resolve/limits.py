@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from railspec.lower import expressions as ex
+from railspec.lower.resolve.constants import constant
 from railspec.lower.resolve.failure import Reported, both
 from railspec.lower.resolve.lets import Words
 from railspec.lower.resolve.scopes import scopes
@@ -138,4 +139,7 @@ def _value(
         if part.decided or isinstance(part, ex.LimitValue | ex.LimitGiven | ex.NamedTrain | ex.Fold):
             hint = "write a literal, or arithmetic on literals and `planned`"
             typer.names.fail("a limit's value must be fixed before solving", part.span, hint)
+    is_plain = all(isinstance(part, ex.Constant | ex.Sum | ex.Product) for part in value.walk())
+    if limit.type is Type.NUMBER and is_plain and constant(node, Type.NUMBER, typer, words) < 0:
+        typer.names.fail(f"`{limit.name}` cannot be negative", node.span, "write 0 or more")
     return value

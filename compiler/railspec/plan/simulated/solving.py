@@ -34,6 +34,7 @@ from railspec.plan.simulating import run_result
 from railspec.plan.transfer_orders import transfer_orders
 from railspec.railway.results import Result, Status
 from railspec.simulation.simulator import ENGINE
+from railspec_dsl.diagnostics import Diagnostic
 
 # Solves the scenario for another objective, with the other engines.
 Solver = Callable[[Scenario, Budget], tuple[Result, Judged | None]]
@@ -91,7 +92,9 @@ def solve_by_simulation(
         starts: list[tuple[World, Judged | None]] = [(world, None), *([other] if other else [])]
         if scenario.within is not None:
             best.latest = _margins(starts, study, clock)
-        _search(starts, study, clock, best, planned)
+        # Only other orders can do better than a restart at once that crowds nobody: they may be less late.
+        if other or scenario.restart is None or not _is_optimal(scenario, best):
+            _search(starts, study, clock, best, planned)
     status: Status = "feasible" if best.findings else "infeasible" if impossible else "unknown"
     result = replace(
         result,
@@ -101,6 +104,7 @@ def solve_by_simulation(
         violations=(),
         simulation=None,
         nothing_done=False,
+        diagnostics=(*result.diagnostics, *_no_restart(scenario)),
         engine_reason=_ENGINE.reason,
         seconds=time.monotonic() - began,
         interrupted=budget.stop.is_set(),
@@ -117,8 +121,7 @@ def solve_by_simulation(
         transfers=transfer_orders(evaluator.world, evaluator.windows),
         simulation=study.measuring.summary(plan, best.outcome, before.outcome),
     )
-    is_alone = len(scenario.objectives) == 1 and scenario.within is None
-    if is_alone and _counts_crowds(scenario.objectives[0]) and result.objective == 0:
+    if _is_optimal(scenario, best):
         result = replace(result, status="optimal", bound=0.0)
     if at_once is not None and evaluator.world.unchanged is not None:
         at_once = at_once[evaluator.world.tables[Type.EVENT]["plain"]]
@@ -131,9 +134,24 @@ def _restarts_as_one(world: World) -> bool:
     return world.scenario.restart is not None and all(len(each.lines) == len(lines) for each in incidents)
 
 
-def _counts_crowds(objective: ex.Expression) -> bool:
-    """Such a sum is never below 0."""
-    return isinstance(objective, ex.Fold) and isinstance(objective.body, ex.CrowdMeasure)
+def _is_optimal(scenario: Scenario, best: Best) -> bool:
+    """A count of the crowds is never below 0."""
+    objective, *others = scenario.objectives
+    counts_crowds = isinstance(objective, ex.Fold) and isinstance(objective.body, ex.CrowdMeasure)
+    is_alone = not others and scenario.within is None
+    return counts_crowds and is_alone and best.findings is not None and best.findings.objectives[0] == 0
+
+
+def _no_restart(scenario: Scenario) -> list[Diagnostic]:
+    if scenario.restart or scenario.allowances or not any(each.lines for each in scenario.incidents):
+        return []
+    message = "the scenario has no `restart`, so no train is held to thin the crowds"
+    hint = "add one like `restart first 2 trains within 30min then every 10min`"
+    return [
+        Diagnostic(message, objective.span, hint, "warning")
+        for objective in scenario.objectives
+        if any(isinstance(part, ex.CrowdMeasure) and part.name != "arrival" for part in objective.walk())
+    ][:1]
 
 
 def _least_delay(

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 from typing import Any
 
@@ -48,7 +49,8 @@ def crowds_json(result: Result, number: Callable[[float | None], float | None]) 
         found: Json = {}
         for measure in MEASURES:
             written = clock_time if measure.written is clock_time else rounded
-            found[measure.key] = None if (value := measure.of(crowds)) is None else written(value)
+            value = measure.of(crowds)
+            found[measure.key] = None if value is None or value == math.inf else written(value)
         keys = ("capacity", "peak", "overflow", "minutes_over", "queue_outside")
         rows = zip(result.network.stations, *(getattr(crowds, key) for key in keys), strict=True)
         by_station = [

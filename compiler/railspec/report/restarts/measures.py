@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -22,10 +23,12 @@ class Measure(NamedTuple):
 
     def text(self, crowds: StationCrowds) -> str:
         value = self.of(crowds)
-        return "none" if value is None else self.written(value)
+        return "none" if value is None else "never" if value == math.inf else self.written(value)
 
 
-def _queues_end(crowds: StationCrowds) -> int | None:
+def _queues_end(crowds: StationCrowds) -> float | None:
+    if crowds.outside[:, -1].any():
+        return math.inf
     minutes = np.flatnonzero(crowds.outside.any(axis=0))
     return crowds.start + 60 * (int(minutes[-1]) + 2) if len(minutes) else None
 

@@ -179,7 +179,9 @@ class Crowd:
     def _kernel(self, steps: int) -> compiling.Kernel:
         self.checkpoint()
         self._steps[0] += steps
-        if self._steps[0] <= _STEPS_AS_PYTHON and compiling.CODE.loaded() is None:
+        if (loaded := compiling.CODE.loaded()) is not None:
+            return loaded
+        if self._steps[0] <= _STEPS_AS_PYTHON:
             return compiling.INTERPRETED
         return compiling.compiled(self.checkpoint, self._notify)
 
