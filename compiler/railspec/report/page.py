@@ -74,7 +74,7 @@ def report_html(result: Result) -> str:
     figures += map(Figure._make, simulation_figures(result))
     figures += map(Figure._make, unit_figures(result))
     add_simulation(data, result)
-    simulation = _template("simulation.html").render(simulation_panel(result)) if data.get("journeys") else ""
+    simulation = template("simulation.html").render(simulation_panel(result)) if data.get("journeys") else ""
     any_cancelled = any("cancelled" in train for train in data["trains"])
     if least is not None:
         other = replace(result, plan=least.plan)
@@ -96,14 +96,14 @@ def report_html(result: Result) -> str:
     if passengers and (shifts or (least and passengers.chosen.flows)):
         data["flows"] = flow_data(passengers)
     panels = restart_panels(result)
-    restarts = _template("restarts.html").render(panels) if panels["patterns"] or panels["headings"] else ""
+    restarts = template("restarts.html").render(panels) if panels["patterns"] or panels["headings"] else ""
     crews = ""
     if result.crews:
         data["crews"] = crew_data(result)
-        crews = Markup(_template("crews.html").render(crew_panels(result)))
-    return _template().render(
+        crews = Markup(template("crews.html").render(crew_panels(result)))
+    return template().render(
         crews=crews,
-        units=Markup(_template("units.html").render(unit_panels(result)) if result.units else ""),
+        units=Markup(template("units.html").render(unit_panels(result)) if result.units else ""),
         crews_first=crews_come_first(result),
         simulation=Markup(simulation),
         restarts=Markup(restarts),
@@ -125,14 +125,14 @@ def report_html(result: Result) -> str:
         colours=service_colours(result),
         any_cancelled=any_cancelled,
         data=data,
-        styles=_assets(STYLES),
-        theme=_assets(("theme.js",)),
-        scripts=_assets(SCRIPTS),
+        styles=assets(STYLES),
+        theme=assets(("theme.js",)),
+        scripts=assets(SCRIPTS),
     )
 
 
 @cache
-def _template(name: str = "report.html") -> Template:
+def template(name: str = "report.html") -> Template:
     environment = Environment(
         autoescape=True,
         undefined=StrictUndefined,
@@ -150,7 +150,7 @@ def _template(name: str = "report.html") -> Template:
     return environment.from_string((ASSETS / name).read_text(encoding="utf-8"))
 
 
-def _assets(names: tuple[str, ...]) -> Markup:
+def assets(names: tuple[str, ...]) -> Markup:
     return Markup("\n".join((ASSETS / name).read_text(encoding="utf-8") for name in names))
 
 
