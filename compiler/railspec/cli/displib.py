@@ -24,13 +24,7 @@ from railspec_dsl.render import printable
 @click.option(
     "--solver", metavar="NAME", default="auto", help="auto (the default), search, highs, scipy or cvxpy:NAME."
 )
-@click.option(
-    "--time-limit",
-    metavar="SECONDS",
-    default=api.DEFAULT_TIME_LIMIT,
-    show_default=True,
-    help="Stop then with the best solution so far, as Ctrl-C does.",
-)
+@options.time_limit("Stop then with the best solution so far, as Ctrl-C does.")
 @options.as_json
 def displib(
     problem: Path, target: Path | None, solution: Path | None, solver: str, time_limit: float, as_json: bool
@@ -38,8 +32,7 @@ def displib(
     """Solve a DISPLIB dispatching problem, or verify a solution."""
     started = click.get_current_context().obj or time.monotonic()
     with Output(as_json) as output:
-        if not time_limit > 0:
-            raise bad_input("--time-limit must be more than 0", "write a number of seconds, such as 60")
+        options.require_time(time_limit)
         if solution is None:
             _solve(output, problem, target, solver, started, time_limit)
         elif target is not None:
