@@ -11,6 +11,7 @@ import pytest
 import railspec
 from railspec.formats.table import Column, read_table, table_text
 from railspec_dsl.diagnostics import Diagnostics
+from tests import small_line
 from tests.formats.every_table import SPEC, TABLES, meaning, with_times, write
 
 WIDE = str.maketrans("0123456789:", "０１２３４５６７８９：")
@@ -199,3 +200,12 @@ def test_a_train_that_may_start_after_midnight_is_noted(tmp_path):
     ):
         (tmp_path / "timetable.csv").write_text(text)
         assert [each.hint for each in railspec.check(railspec.load(tmp_path)).diagnostics] == notes
+
+
+@pytest.mark.parametrize(
+    ("heading", "notes"), [("Next train", ["the column Next train is not read"]), ("Remarks", [])]
+)
+def test_a_column_that_may_be_one_the_timetable_lacks_is_noted(heading, notes, tmp_path):
+    table = small_line.changed(("turns_into", heading), ("arrival,departure", "到着時間,発時間"))
+    found = railspec.check(small_line.load(tmp_path, table=table)).diagnostics
+    assert [each.message for each in found if "column" in each.message] == notes

@@ -11,27 +11,35 @@ from railspec.railway.naming import suggestion
 from railspec.railway.network import Network, Station
 from railspec_dsl.diagnostics import name_key
 
+
+def _with_time_words(*words: str) -> tuple[str, ...]:
+    return tuple(word + ending for word in words for ending in ("", "時刻", "時間"))
+
+
 COLUMNS = (
     Column("train", ("train id", "train no", "train number", "列車", "列車番号", "列番")),
     Column("service", ("種別", "列車種別")),
     Column("station", ("station name", "駅", "駅名", "停車場")),
-    Column("arrival", ("arr", "arrive", "arrives", "arrival time", "着", "到着", "着時刻", "到着時刻")),
+    Column("arrival", ("arr", "arrive", "arrives", "arrival time", *_with_time_words("着", "到着"))),
     Column(
         "departure",
-        (
-            "dep",
-            "depart",
-            "departs",
-            "departure time",
-            "発",
-            "出発",
-            "発車",
-            "発時刻",
-            "出発時刻",
-            "発車時刻",
-        ),
+        ("dep", "depart", "departs", "departure time", *_with_time_words("発", "出発", "発車")),
     ),
-    Column("platform", ("番線", "着発番線", "発着番線", "着発線", "ホーム", "のりば"), required=False),
+    Column(
+        "platform",
+        (
+            "platform no",
+            "platform number",
+            "plat",
+            "番線",
+            "着発番線",
+            "発着番線",
+            "着発線",
+            "ホーム",
+            "のりば",
+        ),
+        required=False,
+    ),
     Column("activity", ("駅扱い", "駅扱", "停車・通過", "停通", "停車区分"), required=False),
     Column(
         "turns_into", ("折返し", "折り返し", "折返", "折返し列車", "折り返し列車", "折返列車"), required=False

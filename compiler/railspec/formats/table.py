@@ -55,6 +55,8 @@ class Table:
         self.numbers = numbers
         self.faulty_rows: set[int] = set()
         self.code_page: str | None = None
+        # The headings that name no known column, where their cells hold anything.
+        self.unread: list[Cell] = []
         self._cells = dict(cells)
         self._spoilt: set[tuple[int, str | None]] = set()
         self._headings = dict(headings)
@@ -175,6 +177,13 @@ def read_table(
     _warn_of_unread_cells(rows, header, len(positions), name, diagnostics)
     table = _table(rows, header, positions, name)
     table.code_page = code_page
+    table.unread = [
+        Cell(name, header.row, shown(heading))
+        for position, heading in enumerate(header.headings)
+        if heading
+        and position not in positions.values()
+        and any(row[position].strip() for row in rows[header.row :] if position < len(row))
+    ]
     return table
 
 

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 
 from railspec.formats.call_rows import COLUMNS, CallRows
 from railspec.formats.small_hours import note_trains_after_midnight
-from railspec.formats.table import bulk_reading, read_table, table_text
+from railspec.formats.table import Table, bulk_reading, read_table, table_text
 from railspec.formats.train_rows import TrainReader
 from railspec.railway.clock import clock_time
 from railspec.railway.days import DAY
@@ -16,6 +17,10 @@ from railspec.railway.network import Network
 from railspec.railway.timetable import Timetable, Train
 from railspec.railway.tracks import has_four_tracks
 from railspec_dsl.diagnostics import Cell, Diagnostics, Place, name_key
+
+_PLAINLY_OTHER = re.compile(
+    r"trip_id|stop_id|stop_sequence|(?:note|remark|comment)s?|備考|記事|メモ", re.IGNORECASE
+)
 
 
 @bulk_reading()
@@ -35,6 +40,7 @@ def read_timetable(
             "the table has no trains", Cell(table.path), "add a row for each call of each train"
         )
         return ()
+    _note_unread_columns(table, diagnostics)
     cells = CallRows(table, network, unread_words)
     reader = TrainReader(cells, network, diagnostics)
     trains = {key: reader.train(rows) for key, rows in cells.trains.items()}
@@ -84,6 +90,16 @@ def _rows(train: Train, network: Network) -> Iterator[tuple[str, ...]]:
             (train.turns_into or "") if index == last else "",
             call.track or "",
         )
+
+
+def _note_unread_columns(table: Table, diagnostics: Diagnostics) -> None:
+    """Under a heading of the user's own, the platforms, passes or turnbacks would be lost in silence."""
+    lacking = [each for each in ("platform", "activity", "turns_into") if not table.has(each)]
+    reported = {each.place for each in diagnostics.found}
+    for place in table.unread if lacking else ():
+        if place not in reported and not _PLAINLY_OTHER.fullmatch(place.column or ""):
+            hint = f"if it gives the {' or '.join(lacking)}, head it so"
+            diagnostics.note(f"the column {place.column} is not read", place, hint)
 
 
 def _names(path: Path, column: str) -> list[str]:

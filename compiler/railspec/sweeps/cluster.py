@@ -107,7 +107,7 @@ def _client(scheduler: str | None, workers: int | None, runs: int) -> Iterator[A
         from dask.system import CPU_COUNT
         from distributed import Client
     except ImportError:
-        raise _failure("`sweep` needs Dask", 'install it with pip install "railspec[sweep]"') from None
+        raise _failure("`sweep` needs Dask", "install railspec with the extra `sweep`") from None
 
     with ExitStack() as stack:
         stack.enter_context(_quiet())
