@@ -8,6 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from railspec.graph.arrays import Floats, Ints
+from railspec.lower.restarts import DUE, add_restarts
 from railspec.lower.spec import Delay, Scenario
 from railspec.lower.types import Type
 from railspec.lower.world.world import World
@@ -36,6 +37,9 @@ def world_as_recorded(
     replay = world_of(
         railway, replace(unbegun, delays=(*scenario.delays, *_lasting(as_delays(records, timetable, span))))
     )
+    if DUE in replay.tables[Type.CALL]:
+        # A suspension catches each train where the records have it.
+        add_restarts(world, replay.tables[Type.CALL][DUE])
 
     past, platforms = _Past(world, records, expected), recorded_platforms(world, records)
     set_platforms(replay, platforms)
