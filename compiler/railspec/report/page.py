@@ -7,7 +7,7 @@ from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
-from jinja2 import Environment, StrictUndefined, Template
+from jinja2 import Environment, FileSystemLoader, StrictUndefined, Template
 from markupsafe import Markup
 
 from railspec.railway.clock import clock_time, duration_text
@@ -134,6 +134,7 @@ def report_html(result: Result) -> str:
 @cache
 def template(name: str = "report.html") -> Template:
     environment = Environment(
+        loader=FileSystemLoader(ASSETS),
         autoescape=True,
         undefined=StrictUndefined,
         trim_blocks=True,
@@ -147,7 +148,7 @@ def template(name: str = "report.html") -> Template:
     environment.filters["counted"] = counted
     # `default` takes NumPy's integers.
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "default": int}
-    return environment.from_string((ASSETS / name).read_text(encoding="utf-8"))
+    return environment.get_template(name)
 
 
 def assets(names: tuple[str, ...]) -> Markup:
