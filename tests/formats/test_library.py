@@ -30,6 +30,7 @@ def rules(*texts):
 def test_a_part_is_read_where_it_is_mentioned(text, rule):
     assert rule in rules("line A {}", text)
     assert rule not in rules("line A {}", f"# {text}")
+    assert rule in rules(f"# A comment\r{text}")
 
 
 def test_every_limit_is_always_there():

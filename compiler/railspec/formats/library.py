@@ -12,6 +12,7 @@ import railspec_stdlib
 from railspec.formats.text import read_text
 from railspec_dsl import syntax
 from railspec_dsl.diagnostics import Diagnostics, Source
+from railspec_dsl.lexer import tokenize
 from railspec_dsl.parser import parse
 
 LIBRARY = Path(railspec_stdlib.__file__).parent
@@ -41,7 +42,6 @@ _KEYWORDS = {
 }
 
 _DEFINED = re.compile(r"^(?:rule|let) (\w+)", re.MULTILINE)
-_COMMENT_LINE = re.compile(r"^[ \t]*#.*", re.MULTILINE)
 
 
 def core_files(texts: Iterable[str] | None = None) -> list[syntax.File]:
@@ -51,8 +51,8 @@ def core_files(texts: Iterable[str] | None = None) -> list[syntax.File]:
     """
     idle: set[str] = set()
     if texts is not None:
-        said = unicodedata.normalize("NFKC", "\n".join(_COMMENT_LINE.sub("", each) for each in texts))
-        words = set(re.findall(r"\w+", said))
+        said = " ".join(each.text for text in texts for each in tokenize(text) if each.kind != "comment")
+        words = set(re.findall(r"[a-z0-9_]+", unicodedata.normalize("NFKC", said)))
         for group, keywords in _KEYWORDS.items():
             names = (name for each in group for name in _DEFINED.findall(_text(f"core/{each}.rail")))
             if words.isdisjoint((*keywords, *names)):

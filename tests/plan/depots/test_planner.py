@@ -248,3 +248,31 @@ def test_the_model_of_a_scenario_that_changes_the_trains_needs_their_plan(tmp_pa
     spec = railspec.load(shuttle(tmp_path, text="scenario s { delay T2 at B by 1min }"))
     with pytest.raises(railspec.InputError, match="the shunting depends on how they run"):
         railspec.compile_shunting(spec, "lp", scenario="s")
+
+
+ONE_WAY_IN = """line Test {{
+  station A at 0km platforms 1..4
+  station B at 10km platforms 1..4
+}}
+timetable from "timetable.csv"
+units from "units.csv"
+depot East at A {{
+  access In1 run 2min
+  stabling S1, S2
+  route In1 -- S1, S2 takes 3min {via}
+}}
+"""
+
+
+@pytest.mark.parametrize("via", ["via North", ""])
+@pytest.mark.parametrize("leaves", [("07:40", "07:50"), ("09:40", "11:50")])
+def test_units_clear_the_only_access_track_for_each_other(tmp_path, via, leaves):
+    rows = ["train,service,station,arrival,departure"]
+    for unit, (arrival, departure) in enumerate(zip(("07:00", "07:10"), leaves, strict=True)):
+        rows += [f"I{unit},local,B,,06:{unit}0", f"I{unit},local,A,{arrival},"]
+        rows += [f"O{unit},local,A,,{departure}", f"O{unit},local,B,13:{unit}0,"]
+    (tmp_path / "timetable.csv").write_text("\n".join(rows))
+    (tmp_path / "units.csv").write_text("unit,works\nU,I0\nU,East\nU,O0\nV,I1\nV,East\nV,O1\n")
+    (tmp_path / "line.rail").write_text(ONE_WAY_IN.format(via=via))
+    planned = Case(tmp_path).shunted(brief=True).rows
+    assert [row.track[0] for row in planned] == ["I", "S", "I"] * 2

@@ -15,6 +15,8 @@ ADDED, RETIMED = 3.0, 1.0
 
 # For each second that a unit stands with nothing to do.
 _IDLING = {"access": 1 / 600, "headshunt": 1 / 600, "work": 1 / 3600, "stabling": 0.0}
+# Where others find no way, a few minutes on the tracks that all must pass are worth two moves.
+_IDLING_IN_A_JAM = _IDLING | {"access": 1 / 30, "headshunt": 1 / 30}
 
 # The most that counts: on a work track, more than the two moves to a stabling track.
 _NIGHT = 12 * 3600
@@ -25,15 +27,16 @@ class Costs:
 
     def __init__(self, need: Need, depots: Sequence[Depot]) -> None:
         self._need, self._depots, self._excused = need, depots, need.record.planned
+        self._rates = _IDLING
         self.planned: dict[tuple[int, int, int], list[int]] = {}
         for move in need.record.moves:
             self.planned.setdefault(move[:3], []).append(move.dep)
         self._to_go: dict[tuple[Chore, ...], list[list[list[float]]]] = {}
 
     def considerate(self) -> Costs:
-        """The same, but idling counts even where it was planned."""
+        """The same, but idling counts more, and even where it was planned."""
         costs = copy(self)
-        costs._excused = ()
+        costs._excused, costs._rates = (), _IDLING_IN_A_JAM
         return costs
 
     def move(self, depot: int, origin: int, destination: int, time: int) -> float:
@@ -41,7 +44,7 @@ class Costs:
         return ADDED if planned is None else 0.0 if time in planned else RETIMED
 
     def rate(self, stand: Stand) -> float:
-        return _IDLING[self._depots[stand.depot].tracks[stand.track].kind]
+        return self._rates[self._depots[stand.depot].tracks[stand.track].kind]
 
     def idling(self, stand: Stand, since: int, until: int) -> float:
         """Nothing for as long as it was planned to be there."""

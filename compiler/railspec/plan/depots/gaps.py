@@ -22,6 +22,13 @@ class Leaving(NamedTuple):
                 time = each.dep + 1
         return time
 
+    def last_free(self) -> int:
+        time = self.last
+        for each in reversed(self.in_front):
+            if each.arr < time <= each.dep:
+                time = each.arr
+        return time
+
 
 class Gaps:
     """Nothing changes on the track from one of the `starts` to the next. `open` are the gaps with room."""

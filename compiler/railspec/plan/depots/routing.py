@@ -78,8 +78,8 @@ class _Search:
             self._deadlines.insert(0, min(self._deadlines[0], chore.due) - chore.duration)
         self._queue: list[tuple[float, int, _Label]] = []
         self._order = count()
-        self._queued: dict[tuple[int, int, int, int], tuple[int, float]] = {}
-        self._earliest: dict[tuple[int, int, int, int], int] = {}
+        self._queued: dict[tuple[int, int, int, int, bool], tuple[int, float]] = {}
+        self._earliest: dict[tuple[int, int, int, int, bool, bool], int] = {}
 
     def run(self) -> Itinerary | None:
         record, periods = self._need.record, self._need.periods
@@ -103,6 +103,9 @@ class _Search:
                 -1 if label.leaves else stand.track,
                 done,
                 0 if label.leaves else self._gaps[stand.depot][stand.track].at(stand.arr),
+                # Coming back to an access track is not the same as having stood in the way on it all the time.
+                label.leaves or (bool(way) and way[-1].visit == stand.visit),
+                not label.leaves and self._lasts(stand.visit, stand.track, stand.arr + label.slack),
             )
             time = 0 if label.leaves else stand.arr
             if time >= self._earliest.get(key, math.inf):
@@ -118,6 +121,12 @@ class _Search:
                 return (*way, stand)
         return None
 
+    def _lasts(self, visit: int, track: int, latest: int) -> bool:
+        """Whether a unit that can come to a track so late need not wait on an access track for its train."""
+        depot, _, exit = self._need.periods[visit]
+        own = self._depots[depot].tracks[track]
+        return own.kind == "access" and exit is not None and latest + own.run >= exit.gate.time
+
     def _push(self, label: _Label, to_go: float) -> None:
         if label.cost + to_go < math.inf:
             heapq.heappush(self._queue, (label.cost + _GREED * to_go, next(self._order), label))
@@ -128,20 +137,24 @@ class _Search:
             # A unit that may begin the day anywhere begins it on a stabling track, if it can.
             starts = [(0, 0.0 if track.kind == "stabling" else 100.0)]
             if entry is not None:
-                starts = list(self._entries(entry, depot, at, track.run)) if track.kind == "access" else []
+                # It is back only after it has been out, however late it left.
+                back = way[-1].dep + self._depots[way[-1].depot].tracks[way[-1].track].run + 1 if way else 0
+                starts = list(self._entries(entry, depot, at, back)) if track.kind == "access" else []
             for arr, price in starts:
                 label = _Label(
                     way, Stand(visit, depot, at, arr, arr), done, cost + price + self._tolls[visit, at]
                 )
                 self._push(label, self._to_go[visit][done][at])
 
-    def _entries(self, entry: Opening, depot: int, track: int, run: int) -> Iterator[tuple[int, float]]:
+    def _entries(self, entry: Opening, depot: int, track: int, back: int) -> Iterator[tuple[int, float]]:
+        run = self._depots[depot].tracks[track].run
         first = entry.gate.time + run
+        soonest = max(first, back + run)
         planned = [each.arr for each in self._need.record.planned if each[1:3] == (depot, track)]
         for time in sorted(
-            {first, *planned, *(each + step for each in self._gaps[depot][track].starts for step in (0, 1))}
+            {soonest, *planned, *(each + step for each in self._gaps[depot][track].starts for step in (0, 1))}
         ):
-            if first <= time <= first + entry.wait + entry.later:
+            if soonest <= time <= first + entry.wait + entry.later:
                 yield (
                     time,
                     _LATENESS * entry.cost * max(time - first - entry.wait, 0) + 0.01 * (time not in planned),
@@ -204,11 +217,13 @@ class _Search:
             ):
                 self._arrive(label, route, ready, time, label.cost + toll, 0)
         cost = label.cost + toll + self._costs.move(stand.depot, route.origin, route.destination, -1)
+        latest = leaving.last_free()
+        lasts = not self._costs.rate(stand) and self._lasts(stand.visit, route.destination, latest + takes)
         for gap in range(gaps.at(ready + takes), gaps.at(leaving.last + takes) + 1):
             if not gaps.open[gap]:
                 continue
             # Arriving in the very second that another does would leave their order open.
-            start, key = gaps.starts[gap], (stand.visit, route.destination, done, gap)
+            start, key = gaps.starts[gap], (stand.visit, route.destination, done, gap, lasts)
             time = max(ready, start + (start in gaps.arrivals) - takes)
             known_time, known_cost = self._queued.get(key, (END_OF_DAY, math.inf))
             if known_time <= time and known_cost <= cost + RETIMED / 3:
@@ -219,7 +234,7 @@ class _Search:
                 and gaps.at(time + takes) == gap
                 and (time < known_time or cost + RETIMED / 3 < known_cost)
             ):
-                slack = label.slack - (time - ready) if self._costs.rate(stand) else leaving.last - time
+                slack = label.slack - (time - ready) if self._costs.rate(stand) else latest - time
                 self._queued[key] = time, self._arrive(label, route, ready, time, cost, max(slack, 0))
 
     def _first_chance(self, depot: int, route: Route, time: int, leaving: Leaving) -> int:
