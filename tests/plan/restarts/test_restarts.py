@@ -199,6 +199,13 @@ def test_a_late_train_restarts_from_where_it_was_caught(tmp_path, late, first, u
     assert [[each.train for each in own] for own in (east.first, east.under_way)] == [first, under_way]
 
 
+def test_a_train_is_caught_where_the_records_have_it(tmp_path):
+    (tmp_path / "log.csv").write_text("train,station,arrival,departure\nE_0700,西,,07:06\n", encoding="utf-8")
+    spec = cross(tmp_path, "now 07:09", 'actual from "log.csv"', SUSPEND, RESTART, "minimize overflow")
+    east = checked(spec, railspec.solve(spec), tmp_path).restarts[0]
+    assert [each.train for each in east.under_way] == ["E_0700"]
+
+
 def test_crowds_with_no_restart_to_thin_them_get_a_warning(tmp_path):
     result = railspec.solve(cross(tmp_path, SUSPEND, "minimize overflow"))
     assert [each.message for each in result.diagnostics] == [

@@ -13,7 +13,7 @@ from railspec.lower.resolve.scopes import scopes
 from railspec.lower.resolve.simulated import curve, passenger_scopes, rate_limits
 from railspec.lower.resolve.typer import Typer
 from railspec.lower.spec import Setting
-from railspec.lower.types import ANCHORS, COLLECTIONS, Type
+from railspec.lower.types import ANCHORS, COLLECTIONS, FLEET, Type
 from railspec_dsl import syntax
 from railspec_dsl.diagnostics import closest, name_key
 from railspec_dsl.statement_kinds import keywords
@@ -83,7 +83,7 @@ def settings(node: syntax.Setting, typer: Typer, words: Words, in_scenario: bool
         lambda: (
             passenger_scopes(node.qualifiers, limit, typer, words)
             if limit.subject.type is Type.PASSENGER
-            else scopes(node.qualifiers, typer, words)
+            else scopes(node.qualifiers, typer, words, limit.subject.type in FLEET)
         ),
     )
     values = [(limit, value)]

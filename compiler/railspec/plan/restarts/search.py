@@ -16,7 +16,7 @@ from railspec.plan.restarts.waits import Minutes, Rank
 Ranking = Callable[[Minutes], Rank]
 
 _MOST_KICKED = 4
-_KICKS_FOR_EACH_WAIT = 3
+_KICKS_FOR_EACH_WAIT = 2
 
 
 def search(rank: Ranking, most: Minutes, seed: int = 0) -> Minutes:
