@@ -219,6 +219,13 @@ def test_a_queue_that_is_never_let_in_is_not_said_to_end(tmp_path):
     assert result_json(result)["crowds"]["plan"]["queues_end"] is None
 
 
+def test_the_best_so_far_never_gets_worse_under_other_orders(tmp_path):
+    spec, steps = cross(tmp_path, SUSPEND, "delay E_0700 at 西 by 15min", RESTART, "minimize overflow"), []
+    result = railspec.solve(spec, progress=steps.append)
+    told = [each.objective for each in steps if each.objective is not None]
+    assert told == sorted(told, reverse=True) and told[-1] == result.objective
+
+
 def test_ctrl_c_keeps_what_the_search_has_found(tmp_path):
     spec, stop = cross(tmp_path, SUSPEND, RESTART, "minimize overflow"), threading.Event()
     at_once = railspec.simulate(spec).objective

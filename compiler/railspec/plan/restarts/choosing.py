@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
@@ -18,13 +17,15 @@ _FINALISTS = 8
 
 
 class Restarts:
-    """Under one set of orders. `on_gain` is told each better estimate of the objective."""
+    """Under one set of orders. `on_gain` is told each estimate of the objective that is better, and below `to_beat`."""
 
-    def __init__(self, trials: Trials, study: Study, on_gain: Callable[[float], None]) -> None:
+    def __init__(
+        self, trials: Trials, study: Study, on_gain: Callable[[float], None], to_beat: float
+    ) -> None:
         self._trials, self._study, self._on_gain = trials, study, on_gain
         self._waits = Waits(trials.runs.world)
         self._ranks: dict[Minutes, Rank] = {}
-        self._best: Rank = (math.inf,)
+        self._least = to_beat
 
     def search(self) -> None:
         """Until it ends by itself, or time is up."""
@@ -45,7 +46,7 @@ class Restarts:
     def _rank(self, estimates: Estimates, minutes: Minutes) -> Rank:
         if minutes not in self._ranks:
             rank = self._ranks[minutes] = estimates(minutes)
-            if rank < self._best and rank[:2] == (0, 0):
-                self._best = rank
+            if rank[:2] == (0, 0) and rank[2] < self._least:
+                self._least = rank[2]
                 self._on_gain(rank[2])
         return self._ranks[minutes]

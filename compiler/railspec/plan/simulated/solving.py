@@ -236,7 +236,8 @@ def _restart(orders: list[Trials], study: Study, clock: _Clock, best: Best) -> N
     whole = clock.budget
     for number, trials in enumerate(orders):
         share = whole.at_most(whole.seconds_left / (len(orders) - number))
-        restarts = Restarts(trials, study, best.on_gain)
+        to_beat = best.findings.objectives[0] if best.findings else np.inf
+        restarts = Restarts(trials, study, best.on_gain, to_beat)
         clock.budget = share.at_most(
             max(share.seconds_left - clock.seconds_for_a_run / 2, share.seconds_left / 2)
         )
