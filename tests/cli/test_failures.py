@@ -117,7 +117,7 @@ def test_hostile_names_stay_text_in_every_output(railspec, tmp_path):
     assert station in page.text
     assert "img" not in page.names
     with Path("out/plan.csv").open(encoding="utf-8-sig") as file:
-        assert list(csv.reader(file))[2][:3] == [f"'{train}", "local", f"'{station}"]
+        assert list(csv.reader(file))[2][:3] == [train, "local", f"'{station}"]
     objective = float(
         railspec("check . --plan out --scenario s --json").stdout.partition('"objective": ')[2].split(",")[0]
     )

@@ -16,7 +16,8 @@ def steps(folder):
 
 def installed_from(monkeypatch, origin):
     text = None if origin is None else json.dumps(origin)
-    monkeypatch.setattr(metadata.PathDistribution, "read_text", lambda _self, _name: text)
+    # The class depends on whether another test has imported the backport of importlib.metadata.
+    monkeypatch.setattr(type(metadata.distribution("railspec")), "read_text", lambda _self, _name: text)
 
 
 def test_a_new_railway_passes_its_own_workflow_and_solves(railspec, monkeypatch):

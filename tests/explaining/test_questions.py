@@ -175,3 +175,16 @@ def test_the_command(arguments, status, shown, solved, tmp_path, monkeypatch):
     assert (done.exit_code, shown in done.output) == (status, True), done.output
     as_json = CliRunner().invoke(main.app, ["explain", ".", *arguments.split(), "--json"])
     assert (as_json.exit_code, json.loads(as_json.stdout).get("status") == "error") == (status, bool(status))
+
+
+@pytest.mark.parametrize(
+    ("value", "shown"),
+    [
+        ("15s", ["boarding time"]),
+        ("0s", ["boarding time"]),
+        ("0.5s per passenger", ["boarding time per passenger"]),
+    ],
+)
+def test_the_part_of_a_limit_that_its_statement_lacks_is_not_listed(tmp_path, value, shown):
+    limits = railspec.explain_limits(load(tmp_path, f"boarding time = {value}"), station="Benten")
+    assert [each.limit for each in limits if each.statement] == shown

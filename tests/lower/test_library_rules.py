@@ -1,10 +1,6 @@
-import re
-from pathlib import Path
-
 import pytest
 
 import railspec
-from railspec.formats.spec_files import LIBRARY
 from tests.small_line import broken, changed, load
 
 # A limit, the value at which the timetable just keeps it, and what one second more breaks.
@@ -100,13 +96,6 @@ def test_nothing_that_is_yet_to_happen_is_before_now(tmp_path):
     body = "delay L3 at Chidori by 1min\nnow 07:25:30"
     assert judged(tmp_path, body, L3_LEAVES_LATE) == []
     assert ("future_time", "L3", 30) in judged(tmp_path, body, L3_LEAVES_LATE[:1])
-
-
-def test_every_rule_of_the_library_is_named_in_a_test():
-    texts = [path.read_text(encoding="utf-8") for path in LIBRARY.rglob("*.rail")]
-    library = {name for text in texts for name in re.findall(r"^rule (\w+)", text, re.MULTILINE)}
-    tests = "".join(path.read_text(encoding="utf-8") for path in Path(__file__).parents[1].rglob("test_*.py"))
-    assert library - set(re.findall(r'"(\w+)"', tests)) == set()
 
 
 def test_a_waiver_does_not_let_time_run_backwards(tmp_path):

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -28,7 +28,24 @@ def limits_in_force(
     """Of the subjects at that station and of that train, or of all. A limit with no value is left out."""
     if world.spec.fleet.units:
         world = _with_planned_fleet(world)
-    return tuple(each for limit in limits_of(world) for each in _in_force(world, limit, station, train))
+    found = [each for limit in limits_of(world) for each in _in_force(world, limit, station, train)]
+    return tuple(each for each in found if not _is_unwritten_part(each, found))
+
+
+def _is_unwritten_part(one: LimitInForce, found: Sequence[LimitInForce]) -> bool:
+    """A statement that may have a rate sets both `NAME` and `NAME per …`, and the part that it lacks is 0."""
+    return (
+        one.statement is not None
+        and one.most == 0
+        and any(
+            each.statement == one.statement
+            and (
+                one.limit.startswith(f"{each.limit} per ")
+                or (each.most and each.limit.startswith(f"{one.limit} per "))
+            )
+            for each in found
+        )
+    )
 
 
 def _with_planned_fleet(world: World) -> World:
