@@ -15,6 +15,7 @@ from railspec_dsl.diagnostics import Diagnostic, Diagnostics, InputError
 
 if TYPE_CHECKING:
     from railspec.lower.ground.grounding import Grounded
+    from railspec.lower.spec import Scenario
     from railspec.plan.modelling import Model
     from railspec.railway.differences import Difference
     from railspec.railway.explanations import Lateness, LimitInForce, RuleRows
@@ -100,7 +101,10 @@ def explain_rule(
         train = resolved.timetable.trains[train_called(resolved.timetable, train)].name
     if station is not None:
         station = resolved.network.stations[station_called(resolved.network, station)].name
-    return rows_of(_whole_model(spec, scenario), wanted, train, station, most)
+    if chosen.simulated_objective is not None:
+        # That objective has no rows, but the rules have.
+        chosen = replace(chosen, objectives=resolved.undisrupted.objectives, within=None)
+    return rows_of(_whole_model(spec, chosen), wanted, train, station, most)
 
 
 def diff(
@@ -127,14 +131,13 @@ def diff(
 def model(spec: Spec, *, scenario: str | None = None) -> Model:
     """The scenario as a CVXPY problem, with every plan that keeps its rules."""
     from railspec.plan.modelling import Model
-
-    return Model(_whole_model(spec, scenario), spec.files_for(scenario))
-
-
-def _whole_model(spec: Spec, scenario: str | None) -> Grounded:
-    from railspec.backends.engine import Budget
-    from railspec.plan.exporting import whole_model
     from railspec.plan.situation import scenario_named
 
-    chosen = scenario_named(spec._resolved, scenario)
-    return whole_model(spec._railway, chosen, Budget(time.monotonic() + DEFAULT_TIME_LIMIT))
+    return Model(_whole_model(spec, scenario_named(spec._resolved, scenario)), spec.files_for(scenario))
+
+
+def _whole_model(spec: Spec, scenario: Scenario) -> Grounded:
+    from railspec.backends.engine import Budget
+    from railspec.plan.exporting import whole_model
+
+    return whole_model(spec._railway, scenario, Budget(time.monotonic() + DEFAULT_TIME_LIMIT))
