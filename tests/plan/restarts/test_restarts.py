@@ -291,3 +291,9 @@ def test_without_demand_the_restart_times_are_still_listed(tmp_path):
     result = railspec.solve(railspec.load(write(tmp_path, scenario(SUSPEND, RESTART), [], "", line)))
     assert (len(result.restarts), result_json(result)["crowds"]) == (2, None)
     assert "Restart times" in report_html(result)
+
+
+def test_a_rule_is_explained_though_the_objective_is_simulated(tmp_path):
+    spec = cross(tmp_path, SUSPEND, RESTART, "minimize overflow")
+    rows = railspec.explain_rule(spec, "restart_first", train="E_0710").rows
+    assert [each.meaning for each in rows] == ["dep.E_0710.西 <= 07:33:00"]
