@@ -17,6 +17,10 @@ from railspec.report.as_json import diagnostic_json
 _REDUCED = (
     "The model has the same optimum, but leaves out plans that cannot be best. --no-passes keeps them all."
 )
+_TRAINS_ONLY = (
+    "The model leaves out the depots and any unit changes, so `solve` may find another optimum. "
+    "--shunting writes the depots' model."
+)
 _SHORTLISTED = "The model chooses among a few itineraries for each unit, not among all that there are."
 
 
@@ -81,6 +85,7 @@ def compile_(
         else:
             text = api.compile(loaded, form, scenario=scenario, passes=not no_passes)
             remark = "" if to in ("graph", "sim") or no_passes else _REDUCED
+            remark = _TRAINS_ONLY if loaded._resolved.fleet.units and to != "sim" else remark
         write_files({path: text}, inputs)
         output.result(lambda: remark, dict, [path])
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
 from functools import partial
 from itertools import groupby
 from pathlib import Path
@@ -187,9 +188,9 @@ def _one_of(
 
 def _working(timetable: Timetable, network: Network, fleet: Fleet, cell: str) -> Working:
     if (train := timetable.train_named(cell)) is not None:
-        return Working("train", timetable.trains[train].name)
+        return Working("train", timetable.trains[train].name, origin=timetable.trains[train].calls[0].station)
     if depot := fleet.depot_named(cell):
-        return Working("depot", depot.name)
+        return Working("depot", depot.name, origin=depot.station)
     if (station := network.station_named(cell)) is not None:
         return Working("station", network.stations[station].name)
     if not cell or name_key(cell) in DASHES:
@@ -235,7 +236,7 @@ def _in_sequence(table: Table, rows: Sequence[tuple[int, Working]]) -> tuple[Wor
                 hint = "put the train that takes it there between the two rows"
                 table.fault(row, "works", f"the unit cannot get from {works[-1].name} to {each.name}", hint)
         else:
-            works.append(Working(each.kind, each.name, table.cell(row)))
+            works.append(replace(each, place=table.cell(row)))
     return tuple(works)
 
 

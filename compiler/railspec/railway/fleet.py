@@ -14,11 +14,15 @@ from railspec_dsl.diagnostics import Place, name_key
 
 @dataclass(frozen=True)
 class Working:
-    """A row of `units.csv`. A `station` stands alone, for a unit that spends the day there."""
+    """A row of `units.csv`. A `station` stands alone, for a unit that spends the day there.
+
+    In a row that was read, `origin` is the station where the train was planned to start, or where the depot is.
+    """
 
     kind: Literal["train", "depot", "station"]
     name: str
     place: Place | None = field(default=None, compare=False)
+    origin: int | None = field(default=None, compare=False)
 
 
 @dataclass(frozen=True)
@@ -127,11 +131,20 @@ def _distinct(names: Iterable[str]) -> tuple[str, ...]:
 
 
 def running(unit: Unit, trains: Timetable) -> tuple[Working, ...]:
-    """What is left of its works without the trains that do not run. A depot that then follows itself stands once."""
+    """What is left of its works without the trains that do not run, and the depots that only those would reach.
+
+    A depot that then follows itself stands once.
+    """
+    works, here = unit.works, unit.works[0].origin
+    cancelled = [each.kind == "train" and trains.train_named(each.name) is None for each in works]
     left: list[Working] = []
-    for each in unit.works:
-        runs = each.kind != "train" or trains.train_named(each.name) is not None
-        if runs and left[-1:] != [each]:
+    for at, each in enumerate(works):
+        is_cut_off = 0 < at < len(works) - 1 and cancelled[at - 1] and cancelled[at + 1]
+        if cancelled[at] or (is_cut_off and each.kind == "depot" and each.origin != here):
+            continue
+        if each.kind == "train" and (number := trains.train_named(each.name)) is not None:
+            here = trains.trains[number].calls[-1].station
+        if left[-1:] != [each]:
             left.append(each)
     return tuple(left)
 

@@ -258,3 +258,17 @@ def test_a_task_that_no_track_is_for_gets_a_warning(tmp_path):
         "no track is for cleaning, so it cannot be done",
         "did you mean cleanings?",
     )
+
+
+@pytest.mark.parametrize(
+    ("limits", "passes"),
+    [
+        ("depot wait <= 2min for U1", True),
+        ("depot wait <= 2min for U2", False),
+        ("depot wait <= 2min for E8", True),
+        ("depot wait <= 1min for E8\ndepot wait <= 2min for U1", True),
+    ],
+)
+def test_a_limit_takes_units_and_classes(tmp_path, limits, passes):
+    early = "08:45,10:53,\nU1,In2,10:56,10:56", "08:45,10:51,\nU1,In2,10:54,10:54"
+    assert checked(tmp_path, early, text=limits).passed == passes

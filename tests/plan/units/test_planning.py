@@ -82,7 +82,8 @@ def test_a_task_that_cannot_be_done_in_time_is_named(solved):
 
 
 def test_a_depot_that_cannot_do_a_task_says_which(solved):
-    result = solved(f"{CHANGES}; close track W1 at Y during 06:00..12:00", tasks="U4,cleaning,20min,09:00")
+    closure = "close route In -- W1 at Y during 06:00..12:00"
+    result = solved(f"{CHANGES}; {closure}", tasks="U4,cleaning,20min,09:00")
     assert (result.status, result.plan) == ("unknown", None)
     assert "No consistent plans found" in result_text(result)
     assert any("U4's cleaning" in each for each in result_json(result)["mediation"]["causes"])
@@ -240,3 +241,15 @@ def test_a_suspension_is_planned_around(solved, tmp_path):
     (tmp_path / "demand.csv").write_text("origin,destination,time,passengers\nC,A,07:30,50\n")
     result = solved("suspend during 07:22..07:50; allow unit changes", 'demand from "demand.csv"\n')
     assert result.objective < result.baseline and result.simulation is not None
+
+
+def test_a_task_whose_tracks_are_closed_until_too_late_has_no_plan(solved):
+    result = solved(f"{CHANGES}; close track W1 at Y during 06:00..12:00", tasks="U4,cleaning,20min,09:00")
+    assert result.status == "infeasible"
+    assert "cannot end before 12:20:00, as its tracks are closed" in result_text(result)
+
+
+def test_a_depot_that_only_cancelled_trains_reach_is_left_out(solved):
+    own = {"U1": "Y T1 T2 Y T5 T6 Y", "U2": "Y T3 T4 Y", "U3": "Y T7 T8 Y"}
+    result = solved("now 07:10; cancel T2; cancel T5", works=own, shunting="")
+    assert (result.status, works(result)["U1"]) == ("optimal", "Y T1 T6 Y")

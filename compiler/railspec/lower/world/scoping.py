@@ -84,13 +84,13 @@ def limit_table(world: World, limit: Limit, value_of: Callable[[Expression], Flo
 
 
 def _kinds(scope: Scope) -> int:
-    """The kinds of qualifier as bits. Naming a train counts as naming its service and one kind more."""
+    """The kinds of qualifier as bits. Naming a train or a unit counts as its service or class, and one kind more."""
     qualifiers = (
         scope.stations,
         scope.sections,
         scope.during,
-        scope.services or scope.trains or scope.kinds,
-        scope.trains,
+        scope.services or scope.trains or scope.kinds or scope.units,
+        scope.trains or (scope.units if scope.units and len(scope.units) == 1 else None),
     )
     return sum(1 << bit for bit, qualifier in enumerate(qualifiers) if qualifier is not None)
 

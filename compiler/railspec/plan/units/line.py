@@ -174,15 +174,22 @@ class Line:
         """The departures that leave a unit too little time for its tasks, or for coming out from now."""
         trains, found = self.world.tables[Type.TRAIN], {}
         for unit, path in enumerate(paths):
-            day = costing.day(unit, path)
-            for (last, trip), way, tasks in zip(
+            day, left, visits = costing.day(unit, path), self.problem.units[unit].tasks, []
+            for (last, trip), way, meant in zip(
                 pairwise((DAWN, *path.trips, DUSK)), day.ways, day.tasks, strict=True
             ):
-                if isinstance(way, Depot) and trip != DUSK and not self.problem.trips[trip].committed:
+                if isinstance(way, Depot):
                     entry = 0 if last == DAWN else int(plan.earliest[trains["arr"][last]])
-                    ready = costing.visit(unit, way, last, trip, entry, tasks, None)[1]
-                    if ready > plan.earliest[trains["dep"][trip]]:
-                        found[int(trains["dep"][trip])] = ready
+                    leaves = None if trip == DUSK else int(plan.earliest[trains["dep"][trip]])
+                    fitted = costing.visit(unit, way, last, trip, entry, left, leaves)[0]
+                    left = tuple(each for each in left if each not in fitted)
+                    if leaves is not None and not self.problem.trips[trip].committed:
+                        visits.append((way, last, trip, entry, leaves, meant))
+            # No train waits for a task that these times leave room for in another visit.
+            for way, last, trip, entry, leaves, meant in visits:
+                tasks = meant if any(each in left for each in meant) else ()
+                if (ready := costing.visit(unit, way, last, trip, entry, tasks, None)[1]) > leaves:
+                    found[int(trains["dep"][trip])] = ready
         return found
 
 

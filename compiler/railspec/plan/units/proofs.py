@@ -5,12 +5,14 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Iterator
 
+from railspec.lower.fleet.record import records_of
 from railspec.lower.types import Type
 from railspec.lower.world import windows
 from railspec.lower.world.world import World
 from railspec.plan.units.circulation import Circulation, Terms
 from railspec.plan.units.costing import OUT_OF_PLACE, Costing
 from railspec.railway.clock import clock_time
+from railspec.railway.fleet import Task
 from railspec.report.wording import counted
 from railspec_dsl.diagnostics import Diagnostic, InputError
 
@@ -49,14 +51,28 @@ def _late_tasks(world: World, problem: Circulation) -> Iterator[str]:
     """A unit finishes the train that it is on before it can go in."""
     trains, past = world.tables[Type.TRAIN], world.tables[Type.EVENT]["past"]
     earliest = windows.of_any_plan(world).earliest
+    records = records_of(world)
     for unit, path in zip(problem.units, problem.planned, strict=True):
         begun = [int(earliest[trains["arr"][each]]) for each in path.trips if past[trains["dep"][each]]]
-        free = max([problem.tasks_from, *begun]) if problem.tasks_from else 0
+        # Where no table says what it has done so far, it may have begun at any time.
+        free = max([problem.tasks_from, *begun]) if problem.tasks_from and records[unit.name].complete else 0
         for task in unit.tasks:
-            if not any(
-                track.serves(task.name) for depot in world.spec.fleet.depots for track in depot.tracks
-            ):
+            done = min(_earliest_ends(task, free, world), default=None)
+            if done is None:
                 yield f"no track is for the {task.name} of {unit.name}"
-            elif free + task.duration > task.due:
-                done = clock_time(free + task.duration)
-                yield f"the {task.name} of {unit.name} is due at {clock_time(task.due)}, and cannot end before {done}"
+            elif done > task.due:
+                why = "" if done == free + task.duration else ", as its tracks are closed"
+                due = f"the {task.name} of {unit.name} is due at {clock_time(task.due)}"
+                yield f"{due}, and cannot end before {clock_time(done)}{why}"
+
+
+def _earliest_ends(task: Task, free: int, world: World) -> Iterator[int]:
+    """On each track that is for it."""
+    closures = sorted(world.scenario.depot_closures, key=lambda each: each.start)
+    for number, depot in enumerate(world.spec.fleet.depots):
+        for at in (at for at, track in enumerate(depot.tracks) if track.serves(task.name)):
+            start = free
+            for each in closures:
+                if each[:3] == (number, at, None) and each.start < start + task.duration:
+                    start = max(start, each.end)
+            yield start + task.duration

@@ -110,7 +110,7 @@ class LineSecond:
         if changes:
             return Fit(found, tuple(map(change_text, changes)))
         if draft.plan is None or fleet_findings(found.world, found.windows, found.units, draft.plan).broken:
-            return Fit(found, ("the depot has no shunting plan for these times yet",))
+            return Fit(found, ("the shunting has to be planned anew for these trains and closures",))
         return Fit(found)
 
     def ask(

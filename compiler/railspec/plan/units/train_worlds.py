@@ -72,7 +72,9 @@ def _for_through_stays(requirement: Requirement) -> Requirement | None:
         return None
     own = {loop.variable for loop in requirement.loops if loop.variable.type is Type.STAY}
     folded = (loop.variable for each in parts if isinstance(each, ex.Fold) for loop in each.loops)
-    others = [each for each in (*parts, *folded) if each.type is Type.STAY and each not in own]
+    # Two stays are compared by their `base`, which leads to no other stay.
+    stays = (each.owner if isinstance(each, ex.Field) and each.name == "base" else each for each in parts)
+    others = [each for each in (*stays, *folded) if each.type is Type.STAY and each not in own]
     if others or (not own and any(each.type is Type.PLATFORM for each in parts)):
         return None
     if not own:

@@ -53,7 +53,9 @@ def _mediation(result: Result) -> Iterator[str]:
     yield summary(mediation)
     yield from _items(mediation.causes, "  ")
     for number, each in enumerate(mediation.rounds, start=1):
-        for heading, items in list(steps(mediation, each))[0 if result.plan is None else 1 :]:
+        # A depot that leads holds trains by what it plans, and not by a request.
+        with_changes = result.plan is None or (mediation.first == "depot" and number > 1)
+        for heading, items in list(steps(mediation, each))[0 if with_changes else 1 :]:
             if items:
                 yield f"  Round {number}. {heading}:"
                 yield from _items(items, "    ")
