@@ -23,9 +23,12 @@ from railspec.graph.passes import reduce
 from railspec.graph.passes.tighten_windows import tighten_windows
 from railspec.graph.reduction import Infeasible
 from railspec.lower.crews.reading import is_about_crews
+from railspec.lower.fleet.binding import bound_by_units
 from railspec.lower.ground.grounding import Grounded
 from railspec.lower.spec import Scenario
+from railspec.lower.types import Type
 from railspec.lower.world import windows
+from railspec.lower.world.world import World
 from railspec.plan.allowing import with_allowed_changes
 from railspec.plan.crews.objectives import for_trains
 from railspec.plan.judging import Judged
@@ -33,6 +36,8 @@ from railspec.plan.situation import world_of
 from railspec.plan.solving import first_step, opening, stage_after
 from railspec.plan.stage import Stage
 from railspec.plan.timetabling import Railway
+from railspec.plan.units.line import kept_units
+from railspec.plan.units.reading import circulation
 from railspec_dsl.diagnostics import Diagnostic, InputError
 
 Format = Literal["lp", "mps", "yaml", "dot"]
@@ -71,7 +76,7 @@ def _stage_to_export(
             hint = "write `minimize delay` in it to export the model of its trains, or compile --to graph"
             raise InputError([Diagnostic(message, None, hint)])
         scenario = for_trains(scenario, railway.spec)
-    world = world_of(railway, scenario)
+    world = _with_planned_units(world_of(railway, scenario))
     stage, reach, plan = Stage(with_allowed_changes(world)), windows.of_any_plan(world).earliest, None
     if with_plan or scenario.within:
         start = opening(world, Budget())
@@ -79,6 +84,14 @@ def _stage_to_export(
         if scenario.within and (first := first_step(start, AUTO, budget, lambda *_: None)).best:
             stage, reach, plan = stage_after(start, first)
     return stage, reach, plan
+
+
+def _with_planned_units(world: World) -> World:
+    """Where a plan may change the units' work or the trains, waiting for the planned units would lose plans."""
+    if not world.spec.fleet.units or world.scenario.unit_changes or world.scenario.allowances:
+        return world
+    problem = circulation(world, world.tables[Type.EVENT]["happened"].astype(float))
+    return bound_by_units(world, kept_units(world, problem))
 
 
 def _as_written(stage: Stage, narrow_windows: bool) -> Grounded:
