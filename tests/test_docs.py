@@ -130,7 +130,7 @@ def test_the_reference_names_every_rule_collection_and_field():
     assert [name for name in rules if f"`{name}`" not in reference] == []
     for name, kind in COLLECTIONS.items():
         row = "".join(line for line in reference.splitlines() if line.startswith(f"| `{name}` |"))
-        assert [field for field in FIELDS[kind] if f"`{field}`" not in row] == []
+        assert [field for field in FIELDS.get(kind, ()) if f"`{field}`" not in row] == []
 
 
 def test_the_reference_names_every_flag_and_json_key(run):

@@ -197,7 +197,8 @@ class StatementBuilder(ExpressionBuilder):
         return syntax.Test(phrase.span, name, None, (), *on)
 
     def expect(self, phrase: Phrase) -> syntax.Expect:
-        kind = (*phrase.all(LITERAL), "condition")[1]
+        words = phrase.all(LITERAL)
+        kind: Any = words[1] if len(words) > 1 else "condition"
         return syntax.Expect(phrase.span, kind, phrase.get("expression"), phrase.get("names") or ())
 
     def suppose(self, phrase: Phrase) -> syntax.Suppose:

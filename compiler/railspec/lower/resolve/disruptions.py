@@ -118,9 +118,10 @@ class Disruptions:
 
     def _suspension(self, node: syntax.Suspend) -> None:
         lines = self._names.network.lines
-        named, (start, end) = both(
+        named, during = both(
             lambda: every(self._line, node.lines), lambda: interval(node.during, self._typer, self._words)
         )
+        start, end = during
         chosen = tuple(dict.fromkeys(named or range(len(lines))))
         for origin, destination in sorted(links_of(lines[each] for each in chosen)):
             fields = {"from": origin, "to": destination, "start": start, "end": end}
