@@ -14,6 +14,7 @@ from railspec.lower.world.evaluator import Evaluator
 from railspec.lower.world.plans import as_timetable
 from railspec.lower.world.world import World
 from railspec.plan.crews.rosters import crew_plan
+from railspec.plan.given_plans import empty_result
 from railspec.railway.results import Result
 
 
@@ -23,26 +24,16 @@ def as_revised(world: World) -> tuple[Result, Evaluator | None]:
     times = world.tables[Type.EVENT]["happened"].astype(np.float64)
     findings = examine(world, windows.Windows(times, times, windows.planned_platforms(world)))
     value = None if findings.broken else findings.objectives[0]
-    result = Result(
+    result = replace(
+        empty_result(world, "none", "the trains run as revised"),
         status="infeasible" if findings.broken else "optimal",
         objective=value,
         bound=value,
         baseline=value,
-        objective_text=scenario.objectives[0].span.text,
-        objective_in_seconds=scenario.objectives[0].type is Type.DURATION,
-        scenario=scenario.name,
-        now=scenario.now,
-        incidents=scenario.incidents,
-        network=world.spec.network,
-        timetable=world.spec.timetable,
         planned=world.timetable,
         plan=None if findings.broken else as_timetable(world, findings.evaluator.windows),
-        engine="none",
-        engine_reason="the trains run as revised",
-        seconds=0.0,
         revised=True,
         violations=violations(findings),
-        diagnostics=world.spec.diagnostics,
     )
     if not findings.broken and world.spec.roster.duties and not scenario.crew_changes:
         result = replace(result, crews=(crew_plan(findings),))
