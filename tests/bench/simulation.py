@@ -102,6 +102,7 @@ def _time_one(interpreted):
     study, samples = world.simulated, []
     runs = Runs(world, study.crowd)
     if interpreted:
+        compiling.CODE.loaded = lambda: None
         compiling.compiled = lambda *_: compiling.INTERPRETED
     for _ in range(1 if interpreted else 21):
         # Another plan in between leaves nothing to reuse.
