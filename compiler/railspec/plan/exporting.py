@@ -26,7 +26,6 @@ from railspec.lower.crews.reading import is_about_crews
 from railspec.lower.fleet.binding import bound_by_units
 from railspec.lower.ground.grounding import Grounded
 from railspec.lower.spec import Scenario
-from railspec.lower.types import Type
 from railspec.lower.world import windows
 from railspec.lower.world.world import World
 from railspec.plan.allowing import with_allowed_changes
@@ -37,7 +36,7 @@ from railspec.plan.solving import first_step, opening, stage_after
 from railspec.plan.stage import Stage
 from railspec.plan.timetabling import Railway
 from railspec.plan.units.line import kept_units
-from railspec.plan.units.reading import circulation
+from railspec.plan.units.reading import timetabled_circulation
 from railspec_dsl.diagnostics import Diagnostic, InputError
 
 Format = Literal["lp", "mps", "yaml", "dot"]
@@ -90,8 +89,7 @@ def _with_planned_units(world: World) -> World:
     """Where a plan may change the units' work or the trains, waiting for the planned units would lose plans."""
     if not world.spec.fleet.units or world.scenario.unit_changes or world.scenario.allowances:
         return world
-    problem = circulation(world, world.tables[Type.EVENT]["happened"].astype(float))
-    return bound_by_units(world, kept_units(world, problem))
+    return bound_by_units(world, kept_units(world, timetabled_circulation(world)))
 
 
 def _as_written(stage: Stage, narrow_windows: bool) -> Grounded:

@@ -25,6 +25,11 @@ from railspec.railway.fleet import Task, Unit, Working, running, visits_of
 _LONGER_WAIT = 1200
 
 
+def timetabled_circulation(world: World) -> Circulation:
+    """Before any train is retimed."""
+    return circulation(world, world.tables[Type.EVENT]["happened"].astype(float))
+
+
 def circulation(world: World, earliest: Floats) -> Circulation:
     """`earliest` has the time that each event could keep if no train waited for its unit."""
     fleet, trains = world.spec.fleet, world.tables[Type.TRAIN]

@@ -7,7 +7,6 @@ from dataclasses import replace
 
 from railspec.lower.check.violations import violations
 from railspec.lower.spec import Scenario
-from railspec.lower.types import Type
 from railspec.lower.world import windows
 from railspec.plan import simulating
 from railspec.plan.situation import world_of
@@ -15,7 +14,7 @@ from railspec.plan.timetabling import Railway
 from railspec.plan.units import results
 from railspec.plan.units.line import kept_units
 from railspec.plan.units.nothing_done import unaided
-from railspec.plan.units.reading import circulation
+from railspec.plan.units.reading import timetabled_circulation
 from railspec.railway.results import Result
 from railspec_dsl.diagnostics import Diagnostic
 
@@ -29,7 +28,7 @@ _NO_TABLE = Diagnostic(
 def simulate_with_units(railway: Railway, scenario: Scenario, notify: Callable[[str], None]) -> Result:
     results.refuse_later_rounds(scenario)
     plain = world_of(railway, scenario)
-    units = kept_units(plain, circulation(plain, plain.tables[Type.EVENT]["happened"].astype(float)))
+    units = kept_units(plain, timetabled_circulation(plain))
     run = unaided(plain, units)
     result = simulating.simulate(railway, scenario, notify, run.world)
     if result.plan is None:

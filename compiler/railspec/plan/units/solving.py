@@ -31,7 +31,7 @@ from railspec.plan.units.circulation import Terms
 from railspec.plan.units.line import Line, kept_units
 from railspec.plan.units.nothing_done import unaided
 from railspec.plan.units.proofs import impossibilities, refuse_broken_work
-from railspec.plan.units.reading import circulation
+from railspec.plan.units.reading import circulation, timetabled_circulation
 from railspec.plan.units.train_worlds import for_trains_alone, minimises_delay, with_endless_units
 from railspec.plan.units.turnbacks import without_swaps
 from railspec.plan.units.wording import DEPOT, LINE, broken_texts
@@ -91,7 +91,7 @@ class Solving:
 
     def run(self, budget: Budget) -> tuple[Result, Findings | None]:
         plain = self.plain
-        problem = circulation(plain, plain.tables[Type.EVENT]["happened"].astype(float))
+        problem = timetabled_circulation(plain)
         refuse_broken_work(plain, problem)
         idle = self._nothing_done(kept_units(plain, problem), budget.at_most(budget.seconds_left / 4))
         if reasons := impossibilities(plain, problem):
